@@ -21,7 +21,8 @@ from femdamp.dynamics.system import Places, Scenario
 from femdamp.errors import UnboundedError
 from femdamp.placement.checks import Check
 from femdamp.placement.complex_modes import complex_modes
-from femdamp.placement.figures import QUADRATURE, Figures, verified_figures
+from femdamp.placement.convergence import verified_figures
+from femdamp.placement.figures import QUADRATURE, Figures
 from femdamp.placement.outcome import Assessment, Curves, Demand
 from femdamp.placement.verifier import Verified, Verifier
 from femdamp.progress import tick
@@ -41,10 +42,8 @@ class Findings:
     checks: tuple[Check, ...]
 
 
-def examine(
-    verifier: Verifier, start: Verified, bare: Figures | None, places: Places, devices: Sequence[Device]
-) -> Findings:
-    damped = verified_figures(verifier, start, places, devices) if devices or not bare else bare
+def examine(verifier: Verifier, start: Verified, places: Places, devices: Sequence[Device]) -> Findings:
+    damped, bare = verified_figures(verifier, start, places, devices)
     verified, system = damped.verified, verifier.system
     without = _without_each(verifier, verified.integrator, verified.rms, places, devices)
     losses = np.full(len(devices), verified.floor)

@@ -10,8 +10,7 @@ from femdamp.dynamics.modal import ModalSystem
 from femdamp.dynamics.system import Places, System
 from femdamp.errors import UnboundedError
 from femdamp.placement.assessment import assess, curves, examine
-from femdamp.placement.checks import doubts
-from femdamp.placement.figures import Figures, verified_figures
+from femdamp.placement.checks import Check, doubts
 from femdamp.placement.outcome import Outcome
 from femdamp.placement.problem import Objective
 from femdamp.placement.verifier import Verified, Verifier
@@ -25,26 +24,15 @@ class Evaluation:
         self.reference, self.check_devices = verifier.reference, verifier.check_devices
 
     @cached_property
-    def _bare_figures(self) -> Figures | None:
-        verifier, nowhere = self.verifier, self.verifier.system.nowhere
-        try:
-            return verified_figures(verifier, verifier.first(nowhere, ()), nowhere, ())
-        except UnboundedError:
-            return None
-
-    @cached_property
     def bare(self) -> Verified | None:
         """None if the response without dampers is unbounded."""
-        if self.reference.complete:
-            return self.verifier.bounded(self.verifier.system.nowhere, ())
-        self.verifier.bare = self._bare_figures.verified if self._bare_figures else None
-        return self.verifier.bare
+        return self.verifier.bounded(self.verifier.system.nowhere, ())
 
     def verify(self, places: Places, devices: Sequence[Device]) -> Verified:
-        return self.bare if self.bare and not devices else self.verifier.verify(places, devices)
+        return self.bare if not devices and self.bare else self.verifier.verify(places, devices)
 
     def bounded(self, places: Places, devices: Sequence[Device]) -> Verified | None:
-        return self.verifier.bounded(places, devices) if self.bare or devices else None
+        return self.verifier.bounded(places, devices) if devices else self.bare
 
     def value_on(self, modal: ModalSystem, places: Places, devices: Sequence[Device]) -> float:
         try:
@@ -55,12 +43,16 @@ class Evaluation:
     def outcome(self, places: Places, devices: Sequence[Device], verified: Verified | None = None) -> Outcome:
         verifier, tolerance = self.verifier, self.verifier.tolerance
         verifier.check_devices([device.exponent for device in devices])
-        bare, start = self.bare, verified or verifier.first(places, devices)
-        findings = cache(lambda: examine(verifier, start, self._bare_figures, places, devices))
-        # On every mode nothing is in doubt, so the further figures can wait until they are asked for.
-        verified, checks = (
-            (start, ()) if self.reference.complete else (findings().damped.verified, findings().checks)
-        )
+        verified, checks = verified or verifier.first(places, devices), tuple[Check, ...]()
+        findings = cache(partial(examine, verifier, verified, places, devices))
+        if (
+            self.reference.complete
+        ):  # nothing is in doubt, so the further figures can wait until they are asked for
+            bare = self.bare
+        else:
+            found = findings()
+            verified, checks = found.damped.verified, found.checks
+            bare = found.bare.verified if found.bare else None
         warnings = [
             f"{name} is uncertain by {result.error:.2g}, which exceeds the tolerance {tolerance:g}. "
             + self._why_uncertain()

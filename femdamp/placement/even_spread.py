@@ -21,7 +21,7 @@ from femdamp.dynamics.poles import absorbed
 from femdamp.dynamics.system import Scenario
 from femdamp.errors import UnboundedError
 from femdamp.placement.checks import MOST_ERROR, Check
-from femdamp.placement.figures import verified_figures
+from femdamp.placement.convergence import verified_outputs
 from femdamp.placement.problem import Problem
 from femdamp.placement.verifier import Verifier
 from femdamp.reduction.krylov import turned
@@ -61,7 +61,7 @@ def even_spread(problem: Problem, verifier: Verifier, placed: Sequence[Device]) 
         problem.existing_devices + (each,) * len(candidates),
     )
     try:
-        found = verified_figures(verifier, verifier.first(places, devices), places, devices, dampers=False)
+        found = verified_outputs(verifier, places, devices)
     except UnboundedError:
         return EvenSpread(math.inf)
     verified = found.verified

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import cache, partial
 
 from femdamp import memory
 from femdamp.dynamics.modes import LISTED_MODES
@@ -27,23 +28,16 @@ def optimize(problem: Problem, settings: Settings, progress: Progress = silent) 
     evaluation.check_devices(problem.exponents)
     progress("Finding the modes")
     loop = Loop(problem, settings, evaluation, progress)
-    before = (
-        evaluation.bounded(problem.existing, problem.existing_devices)
-        if len(problem.existing)
-        else evaluation.bare
-    )
-    value_before = before.value if before else math.inf
-    curve: list[tuple[int, float]] = []
+    without_new = cache(partial(evaluation.bounded, problem.existing, problem.existing_devices))
+    by_count: dict[int, float] = {}
     limited = problem.least is not None or problem.limit is not None
     if limited and (problem.least == "mass" or not loop.designer.meets_limit):
         least = LeastSearch(loop, problem)
-        found = least.answer(Found(Layout(value=value_before), before, loop.basis.size) if before else None)
+        before = without_new()
+        found = least.answer(Found(Layout(value=before.value), before, loop.basis.size) if before else None)
         found = replace(found, every_place_tried=False, proven=False)
         if problem.least in (None, "count"):
-            counted = {0: value_before} | {
-                count: each.verified.value for count, each in least.by_count.items()
-            }
-            curve = sorted(counted.items())
+            by_count = {0: math.nan} | {count: each.verified.value for count, each in least.by_count.items()}
     else:
         found = loop.run(problem, Layout())
         blocked = not Rules(problem).open(found.layout.positions).any()  # else the missing ones have no size
@@ -59,6 +53,10 @@ def optimize(problem: Problem, settings: Settings, progress: Progress = silent) 
         *problem.acting(layout), found.verified if len(layout) == len(found.layout) else None
     )
     outcome = loop.designer.completed(problem, loop.basis, layout, outcome)
+    value_before = outcome.objective_bare
+    if len(problem.existing):
+        value_before = before.value if (before := without_new()) else math.inf
+    curve = sorted((by_count | {0: value_before}).items()) if by_count else []
     met = _met(problem, outcome, settings)
     warnings = _warnings(problem, settings, found, outcome, met)
     return replace(

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from femdamp.arrays import Flags, Floats
+from femdamp.arrays import Floats
 from femdamp.dynamics.devices.device import Device
 from femdamp.dynamics.frequency.rms import Integrator, Rms, never_decays
 from femdamp.dynamics.modal import ModalSystem
@@ -45,7 +45,6 @@ class Verifier:
     def __init__(self, system: System, objective: Objective, tolerance: float) -> None:
         self.system, self.objective, self.tolerance = system, objective, tolerance
         self.reference = Reference(system)
-        self.bare: Verified | None = None  # once it is known, its basis is where all others start
         self._quadrature = min(_QUADRATURE, tolerance / 100)
         self._integrators = lru_cache(2)(
             lambda modal: Integrator(modal, system, objective.scenarios, self._quadrature)
@@ -65,7 +64,10 @@ class Verifier:
         while not self.settled(verified) and (
             (verified.space and not verified.coarser) or self.reference.can_grow(verified.space)
         ):
-            verified = self.finer(verified, places, devices)
+            focus = self.focus(verified, places)
+            moving = ~unmoved(verified.integrator.modal, focus)
+            focus = replace(focus, figures=moving, bare=moving[: len(self.system.outputs.order)])
+            verified = self.finer(verified, self.grown(verified, focus), places, devices)
             if verified.space and verified.space.costly:  # the design that is reported goes on from here
                 break
         return verified
@@ -74,24 +76,26 @@ class Verifier:
         return verified.error <= max(self.tolerance, verified.floor + self.tolerance / 2)
 
     def first(self, places: Places, devices: Sequence[Device]) -> Verified:
-        space = None if self.reference.complete else self.bare.space if self.bare else self.reference.base
-        if space is None:
-            return self._on(None, places, devices)
-        space = space.with_static_shapes(places.columns.toarray(), depth=2)
-        return replace(self._on(space, places, devices), error=math.inf)
+        return self.on(None if self.reference.complete else self.reference.start(places), places, devices)
+
+    def grown(self, coarse: Verified, focus: Focus) -> Subspace | None:
+        assert coarse.space is not None
+        return self.reference.grown(coarse.space, focus)
 
     def finer(
-        self, coarse: Verified, places: Places, devices: Sequence[Device], figures: Flags | None = None
+        self, coarse: Verified, space: Subspace | None, places: Places, devices: Sequence[Device]
     ) -> Verified:
-        """On the next basis. It is grown for J and for these outputs and dampers: by default all that move."""
-        assert coarse.space is not None
-        focus = self.focus(coarse, places)
-        focus = replace(
-            focus, figures=~unmoved(coarse.integrator.modal, focus) if figures is None else figures
-        )
-        fine = self._on(self.reference.grown(coarse.space, focus), places, devices)
-        change = 0.0 if fine.space is None else self.change(self._shares(coarse.rms), self._shares(fine.rms))
+        """On the next basis, with the change from the last as its error."""
+        fine = self.on(space, places, devices)
+        change = 0.0 if space is None else self.change(self._shares(coarse.rms), self._shares(fine.rms))
         return replace(fine, error=fine.floor + MARGIN * change, coarser=replace(coarse, coarser=None))
+
+    def bare_beside(self, verified: Verified) -> Verified:
+        """J without dampers on the same bases."""
+        nowhere = self.system.nowhere
+        if verified.space and verified.coarser:
+            return self.finer(self.bare_beside(verified.coarser), verified.space, nowhere, ())
+        return self.on(verified.space, nowhere, ())
 
     def spot_checked(self, verified: Verified, places: Places) -> tuple[Verified, Floats | float]:
         """With the errors of J, and of each output and damper, that solving the full model shows."""
@@ -106,14 +110,14 @@ class Verifier:
     def focus(self, verified: Verified, places: Places) -> Focus:
         return Focus(self.system, places, verified.rms.responses[0].devices, self.objective.scenarios)
 
-    def _on(self, space: Subspace | None, places: Places, devices: Sequence[Device]) -> Verified:
+    def on(self, space: Subspace | None, places: Places, devices: Sequence[Device]) -> Verified:
         integrator = self.integrator(self.reference.modal_of(space))
         rms = integrator.rms(places, devices)
         floor = max(rms.error + self.system.analysis.roundoff, _LUCK * self._quadrature)
         how = "on every mode of the model"
         if space is not None:
             how = f"by growing the Krylov space of the loads, dampers and responses to {space.size} vectors"
-        return Verified(self.value(rms), floor, floor, how, integrator, rms, space)
+        return Verified(self.value(rms), math.inf if space else floor, floor, how, integrator, rms, space)
 
     def banded(self, rms: Rms, spectra: Floats) -> Floats:
         """The variances of spectra (frequencies, k), split into smooth bands of frequencies: (bands, k)."""

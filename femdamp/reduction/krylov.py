@@ -5,11 +5,11 @@ it lies among the frequencies at which the residual arose, which plain steps wou
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from femdamp.arrays import Flags, Floats
+from femdamp.arrays import Floats
 from femdamp.errors import InputError
 from femdamp.progress import tick
 from femdamp.reduction.residuals import Focus, Residuals, residuals
@@ -26,13 +26,6 @@ _LEAST_DEPTH, _MOST_DEPTH = 2, 24  # steps in a turn
 _PLAIN = 12  # vectors² over dofs: until then plain steps did as well as shifted ones, which need factors
 
 
-@dataclass(frozen=True, eq=False)
-class _Directions:
-    forces: Floats  # (dofs, k)
-    strengths: Floats  # (k,)
-    errors: Floats  # (bands,): the product of the two residuals
-
-
 def enlarged(space: Subspace, focus: Focus, size: int) -> Subspace:
     """A basis of about this size; a smaller one only if nothing is left unbalanced."""
     while space.size < 0.95 * size:
@@ -44,54 +37,47 @@ def enlarged(space: Subspace, focus: Focus, size: int) -> Subspace:
 
 def turned(space: Subspace, focus: Focus, count: float) -> Subspace:
     """One turn: about ``count`` vectors from the present residuals."""
-    space, directions = _directions(space, focus)
-    width = sum(forces.shape[1] for forces in directions.values())
-    depth = int(np.clip(math.ceil(count / max(width, 1)), _LEAST_DEPTH, _MOST_DEPTH))
-    for shift, forces in directions.items():
-        space = space.with_steps(forces, depth, shift)
-    return space
-
-
-def _directions(space: Subspace, focus: Focus) -> tuple[Subspace, dict[float, Floats]]:
-    """The basis with any shift that is new, and the forces (dofs, k) from which to take steps at each shift."""
     tick(f"Checking the basis of {space.size} vectors against the full model")
     found = residuals(space, focus)
+    forces, errors = _principal(space, focus, found)
     # One shift serves two bands: it resolves their frequencies at least two thirds as finely as its own.
     best = np.where(
         found.bands > 0, space.analysis.listed_frequency * np.exp((found.bands + 1) // 2 * 2), 0.0
     )
-    while True:
-        shifts, errors = np.where(np.isin(best, list(space.shifts)), best, 0.0), np.zeros(len(best))
-        groups = {}
-        for shift in np.unique(shifts).tolist():
-            groups[shift] = _principal(space, focus, found, shifts == shift, shift)
-            errors[shifts == shift] = groups[shift].errors
-        neediest = float(best[errors.argmax()]) if groups else 0.0
-        if neediest in groups or not _repays(space, neediest):
-            break
+    if not forces.size:
+        return space
+    if _repays(space, neediest := float(best[errors.argmax()])):
         space = replace(space, shifts=space.shifts | {neediest})
-    least = max([_EXACT, *(_WEAKEST * each.strengths.max() for each in groups.values())])
-    return space, {shift: each.forces[:, each.strengths > least] for shift, each in groups.items()}
+    depth = int(np.clip(math.ceil(count / forces.shape[1]), _LEAST_DEPTH, _MOST_DEPTH))
+    return space.with_steps(forces, _schedule(sorted(space.shifts), best, errors, depth))
 
 
-def _principal(space: Subspace, focus: Focus, found: Residuals, bands: Flags, shift: float) -> _Directions:
-    """Of the residuals (dofs, 2, bands, columns) of the loads and of the figures, each weighted by the other.
+def _schedule(shifts: list[float], best: Floats, errors: Floats, depth: int) -> list[float]:
+    """The shift of each step. A band's need goes to the highest shift that is not above its ``best``."""
+    needs = np.sqrt(np.bincount(np.searchsorted(shifts, best, "right") - 1, errors**2))
+    chosen = np.searchsorted(np.cumsum(needs), (np.arange(depth) + 0.5) / depth * needs.sum())
+    return [shifts[each] for each in chosen]
 
-    A vector that is part load and part output couples the two until it has converged. So the sides are never
-    mixed, and the figures' side only gives weights unless it has few enough members to converge too.
+
+def _principal(space: Subspace, focus: Focus, found: Residuals) -> tuple[Floats, Floats]:
+    """The forces (dofs, k) that make up most of the residuals, and the error of each band.
+
+    The residuals of the loads and of the figures are each weighted by the other. A vector that is part load and
+    part output couples the two until it has converged. So the sides are never mixed, and the figures' side only
+    gives weights unless it has few enough members to converge too.
     """
-    forces = found.forces[:, :, bands]
-    shape, forces = forces.shape[1:], forces.reshape(len(forces), -1)
-    energy = space.analysis.quick(shift)[0].forward(forces)
+    shape, forces = found.forces.shape[1:], found.forces.reshape(len(found.forces), -1)
+    energy = space.analysis.quick()[0].forward(forces)
     gram, half = energy.T @ energy, forces.shape[1] // 2
     gram[:half, half:] = gram[half:, :half] = 0
     norms = np.sqrt(gram.diagonal().reshape(shape).sum(axis=2))
     both = len(focus.system.outputs.order) <= max(_FEW_OUTPUTS, len(focus.system.spectra))
-    products, most = norms.prod(axis=0), _PLAUSIBLE * found.sizes[bands]
+    products, most = norms.prod(axis=0), _PLAUSIBLE * found.sizes
     believed = _UNSEEN + most / (most + products + 1e-300)
     weights = (norms[::-1] * believed * [[1], [both]]).repeat(shape[2])
-    strengths, turn = np.linalg.eigh(gram * np.outer(weights, weights))
-    return _Directions(forces @ (weights[:, None] * turn), np.sqrt(np.abs(strengths)), believed * products)
+    squares, turn = np.linalg.eigh(gram * np.outer(weights, weights))
+    strong = squares > max(_EXACT**2, _WEAKEST**2 * squares.max(initial=0.0))
+    return forces @ (weights[:, None] * turn[:, strong]), believed * products
 
 
 def _repays(space: Subspace, shift: float) -> bool:

@@ -1,6 +1,7 @@
 """The models that results are verified on: every mode where that is affordable, else ever larger bases."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cache, cached_property, partial
 
 import numpy as np
@@ -19,6 +20,7 @@ from femdamp.reduction.subspace import Subspace
 FIRST_MODES = 30  # the listed modes, and rough shapes of the next, which finding them gives for nothing
 _GROWTH, _LEAST_GROWTH = 0.4, 20  # from one basis to the next: a share of its Krylov vectors, and a number
 _BASE_CHANGE = 0.01  # of the response's spectrum, with which J is mostly right to 1e-3
+_START, _START_DEPTHS = 100, (1, 8)  # vectors, and steps, before it is worth asking how good a basis is
 _LARGEST_BASE = 200  # vectors: a search asks for more if it needs them
 _MOST_VECTORS = 4000  # beyond them, or beyond so many numbers in all, a further basis takes many minutes:
 _MOST_NUMBERS = 1.5e8
@@ -50,6 +52,7 @@ class Reference:
         system, analysis = self.system, self.system.analysis
         space = Subspace.of_modes(analysis, max(LISTED_MODES, system.damping.numbered))
         space = space.with_shapes(analysis.rough_shapes(FIRST_MODES)[:, space.size :])
+        space = replace(space, front=space.size)
         if system.loads.shape[1] <= FEW_INPUTS:
             space = space.with_static_shapes(system.loads, depth=2)
         return space.with_static_shapes(system.sudden_loads)
@@ -75,6 +78,12 @@ class Reference:
             if np.abs(after - before).sum() <= _BASE_CHANGE * after.sum():
                 break
         return space
+
+    def start(self, places: Places) -> Subspace:
+        """The first basis on which dampers at these places are verified."""
+        space = self.base.with_static_shapes(places.columns.toarray())
+        width = max(space.size - space.front, 1)
+        return space.deepened(int(np.clip(_START // width, *_START_DEPTHS)))
 
     def can_grow(self, space: Subspace | None, excess: float = 0.0) -> bool:
         """``excess`` is the error over what is allowed. On a costly basis it falls at best as 1/vectors³."""

@@ -49,6 +49,7 @@ class Focus:
     scenarios: Sequence[Scenario] = (Scenario(),)
     figures: Flags | None = None  # the outputs, and then the dampers, whose own figures matter too
     spread: Spread | None = None
+    bare: Flags | None = None  # the outputs whose figures without the devices matter as well, if that J does
 
     @property
     def shaken(self) -> Floats:
@@ -64,6 +65,11 @@ class Samples:
     amplitudes: Complexes  # (frequencies, k)
     forces: Complexes  # (frequencies, dampers)
     motions: Complexes  # (frequencies, terms)
+
+    def plus(self, bare: "Samples") -> "Samples":
+        return replace(
+            self, amplitudes=self.amplitudes + bare.amplitudes, motions=self.motions + bare.motions
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -153,6 +159,12 @@ class Receptances:
         gaps = np.sqrt(np.sum(self.gains * on_dampers.reshape(3, -1) ** 2, axis=1))
         return self._respond(outputs.rows.T, _with_phases(rows, random), _with_phases(gaps, random))
 
+    def sampled(self, random: np.random.Generator) -> tuple[Samples, Samples, Floats]:
+        """The responses to the loads and to the figures' rows, and each frequency's share of the figures."""
+        loaded = self.to_loads(random)
+        emphasis = self.emphasis(loaded)
+        return loaded, self.to_figures(emphasis, random), self.squares(loaded) @ emphasis**2
+
 
 def _beyond_the_load(system: System, omega: Floats, power: Floats) -> tuple[Floats, Floats]:
     """Rates t above the loaded frequencies, and a faint power (rates, inputs) with which to probe s = t.
@@ -171,17 +183,21 @@ def _beyond_the_load(system: System, omega: Floats, power: Floats) -> tuple[Floa
 
 def residuals(space: Subspace, focus: Focus) -> Residuals:
     modal, random = space.modal(focus.system.damping), np.random.default_rng(space.size)
-    solver = Receptances(focus.spread.modal if focus.spread else modal, focus, *sample_grid(modal, focus))
-    loaded = solver.to_loads(random)
-    emphasis = solver.emphasis(loaded)
+    grid = sample_grid(modal, focus)
+    solver = Receptances(focus.spread.modal if focus.spread else modal, focus, *grid)
+    loaded, adjoint, shares = solver.sampled(random)
+    if focus.bare is not None:
+        without = replace(focus, places=focus.system.nowhere, devices=(), figures=focus.bare)
+        more = Receptances(modal, without, *grid).sampled(random)
+        loaded, adjoint, shares = loaded.plus(more[0]), adjoint.plus(more[1]), shares + more[2]
     numbers = np.maximum(np.floor(np.log(np.abs(solver.probed) / solver.anchor)), -1).astype(int)
     bands, members = np.unique(numbers, return_inverse=True)
     columns = int(np.clip(space.size // _VECTORS_PER_COLUMN, *_COLUMNS))
     within = (members == np.arange(len(bands)).repeat(columns)[:, None]) * np.sqrt(2 / columns)
     mean = within * np.sqrt(solver.weights / np.bincount(members, solver.weights)[members])
-    sides = (loaded, within), (solver.to_figures(emphasis, random), mean)
+    sides = (loaded, within), (adjoint, mean)
     forces = [unbalanced(space, solver, samples, _with_phases(sums, random)) for samples, sums in sides]
-    sizes = np.sqrt(np.bincount(members, solver.squares(loaded) @ emphasis**2))
+    sizes = np.sqrt(np.bincount(members, shares))
     return Residuals(bands, sizes, np.hstack(forces).reshape(space.analysis.dofs, 2, len(bands), columns))
 
 

@@ -1,5 +1,6 @@
 """A growing basis V that is orthonormal in K, and the modes of the structure within it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -15,6 +16,7 @@ from femdamp.progress import tick
 
 _NEW = 1e-8  # a unit vector with less than this outside the basis is in it already
 _SOUND = 0.01  # and one with more than this has lost few enough digits
+_SKEW = 1e-11  # the most by which a new vector may fail to be orthogonal to the others
 _BLURRED = 1e-8  # an eigenvalue of a Gram matrix below this share of the largest is measured anew
 _COSTLY = 8e9  # dofs·vectors², from which the next basis takes five seconds or more
 _ROOM = 200  # vectors for which a store reserves addresses; memory is taken only as they are written
@@ -33,12 +35,17 @@ class Subspace:
     analysis: ModalAnalysis
     mass: Floats  # VᵀMV
     _store: _Store
-    shifts: frozenset[float] = frozenset()  # the σ, in rad/s, at which it has been grown with K + σ²M
+    _sum: Floats  # of all its vectors, (dofs,), which shows at little cost whether another is orthogonal to them
+    front: int  # the first of the latest vectors, from which no step has been taken
+    shifts: frozenset[float] = frozenset({0.0})  # the σ, in rad/s, at which it may grow with K + σ²M
 
     @classmethod
     def of_modes(cls, analysis: ModalAnalysis, count: int) -> Self:
         modes = analysis.lowest(count)
-        return cls(analysis, np.diag(modes.inertia), _Store(modes.shapes.T, len(modes.inertia)))
+        size = len(modes.inertia)
+        return cls(
+            analysis, np.diag(modes.inertia), _Store(modes.shapes.T, size), modes.shapes.sum(axis=1), size
+        )
 
     @property
     def size(self) -> int:
@@ -59,24 +66,27 @@ class Subspace:
 
     def with_static_shapes(self, loads: Floats, depth: int = 1) -> Self:
         """Add the block Krylov space K⁻¹·loads, (K⁻¹M)K⁻¹·loads and so on, exactly."""
-        return self._stepped(loads, depth, self.analysis.factor, _NEW)
+        return self._stepped(loads, [(self.analysis.factor, 0.0)] * depth)
 
-    def with_steps(self, forces: Floats, depth: int, shift: float) -> Self:
-        """The same with K + shift²M for K, but roughly. That costs no accuracy: any vectors may be projected on."""
-        factor, noise = self.analysis.quick(shift)
-        return self._stepped(forces, depth, factor, max(_NEW, 10 * noise))
+    def with_steps(self, forces: Floats, shifts: Sequence[float]) -> Self:
+        """The same with each K + shift²M in turn, but roughly. That costs no accuracy: any vectors will do."""
+        return self._stepped(forces, [self.analysis.quick(shift) for shift in shifts])
 
-    def _stepped(self, loads: Floats, depth: int, factor: Factor, least: float) -> Self:
+    def deepened(self, depth: int) -> Self:
+        """By so many plain steps from the latest vectors."""
+        return self.with_steps(self.analysis.mass @ self.shapes[:, self.front :], [0.0] * depth)
+
+    def _stepped(self, loads: Floats, factors: Sequence[tuple[Factor, float]]) -> Self:
         space, starts = self, [self.size, self.size]
-        for _ in range(depth):
+        for factor, noise in factors:
             if not loads.any():
                 break
             tick(f"Growing the basis: {space.size} vectors")
             shapes = factor.backward(factor.forward(loads))
             starts.append(space.size)
-            space = space._with(space._orthonormal(shapes, least, recent=starts[-3]))
+            space = space._with(space._orthonormal(shapes, max(_NEW, 10 * noise), recent=starts[-3]))
             loads = self.analysis.mass @ space.shapes[:, starts[-1] :]
-        return space
+        return replace(space, front=starts[-1]) if len(factors) > 1 else space
 
     def with_shapes(self, shapes: Floats) -> Self:
         """Add what is new in the displacements (dofs, k)."""
@@ -93,7 +103,7 @@ class Subspace:
         mass = np.pad(self.mass, (0, added.shape[1]))
         mass[:, self.size :] = column = store.rows[:total] @ (self.analysis.mass @ added)
         mass[self.size :, :] = column.T
-        return replace(self, mass=mass, _store=store)
+        return replace(self, mass=mass, _store=store, _sum=self._sum + added.sum(axis=1))
 
     def _orthonormal(self, block: Floats, least: float, recent: int) -> Floats:
         """Gram–Schmidt in the product of K, repeated while it cancels much, without what has ``least`` left.
@@ -118,16 +128,22 @@ class Subspace:
             kept = left > (1e-3 if sweep else least)
             turn = turn[:, kept] / left[kept]
             block = block @ turn
-            if np.all(left[kept] > _SOUND) and np.all(np.linalg.norm(within @ turn, axis=0) < 1):
+            if np.all(left[kept] > _SOUND) and (
+                np.all(np.linalg.norm(within @ turn, axis=0) < 1)
+                or np.all(np.abs(stiffness @ self._sum @ block) < _SKEW)
+            ):
                 break
             forces, lengths = stiffness @ block, np.ones(block.shape[1])
         return block
 
-    @cached_property
-    def _ritz(self) -> tuple[Floats, Floats]:
-        inertia, mixing = (part[..., ::-1] for part in np.linalg.eigh(self.mass))
-        return without_noise(inertia), np.ascontiguousarray(mixing)
-
     def modal(self, damping: Damping) -> ModalSystem:
-        inertia, mixing = self._ritz
-        return ModalSystem.of_modes(inertia, damping, self.shapes, mixing)
+        if damping not in self._modal:
+            inertia, mixing = (part[..., ::-1] for part in np.linalg.eigh(self.mass))
+            self._modal[damping] = ModalSystem.of_modes(
+                without_noise(inertia), damping, self.shapes, np.ascontiguousarray(mixing)
+            )
+        return self._modal[damping]
+
+    @cached_property
+    def _modal(self) -> dict[Damping, ModalSystem]:
+        return {}
