@@ -105,6 +105,12 @@ class Places:
     def __len__(self) -> int:
         return int(self.columns.shape[1])
 
+    @property
+    def key(self) -> bytes:
+        """Equal for the same places in the same order."""
+        columns = self.columns
+        return b"".join(each.tobytes() for each in (columns.indptr, columns.indices, columns.data))
+
     def take(self, positions: Indices | list[int]) -> Self:
         chosen = np.asarray(positions, dtype=int)
         return type(self)(self.columns[:, chosen], self.ground[chosen])

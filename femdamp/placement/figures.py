@@ -92,9 +92,10 @@ def figures_on(verified: Verified, places: Places, devices: Sequence[Device]) ->
 
     rms, integrator = verified.rms, verified.integrator
     lacking = () if any(each.nominal for each in integrator.scenarios) else (Scenario(),)
-    if lacking or integrated(rms).max() > QUADRATURE:
+    accuracy = max(QUADRATURE, 10 * integrator.tolerance)
+    if lacking or integrated(rms).max() > accuracy:
         scenarios = (*integrator.scenarios, *lacking)
-        rms = Integrator(integrator.modal, integrator.system, scenarios, QUADRATURE, spectra_of).rms(
+        rms = Integrator(integrator.modal, integrator.system, scenarios, accuracy, spectra_of).rms(
             places, devices
         )
     errors = integrated(rms) + integrator.system.analysis.roundoff

@@ -21,6 +21,7 @@ from femdamp.reduction.spot_checks import is_affordable, unmoved, unseen
 from femdamp.reduction.subspace import Subspace
 
 _QUADRATURE = 1e-6  # the accuracy asked of every integral
+_ROUGHER = 1e-5  # or this, where the basis has a larger error anyway
 _LUCK = 10  # two grids can agree by chance, so no estimate is below this many times what was asked
 MARGIN = 2  # on the last change: where a basis converges slowly, about as much again is still to come
 _BANDS = np.arange(
@@ -45,7 +46,11 @@ class Verifier:
     def __init__(self, system: System, objective: Objective, tolerance: float) -> None:
         self.system, self.objective, self.tolerance = system, objective, tolerance
         self.reference = Reference(system)
-        self._quadrature = min(_QUADRATURE, tolerance / 100)
+        self._quadrature = min(_QUADRATURE if self.reference.complete else _ROUGHER, tolerance / 100)
+        self._last: tuple[bytes, list[Subspace | None]] = (
+            b"",
+            [],
+        )  # the latest places, and their last two bases
         self._integrators = lru_cache(2)(
             lambda modal: Integrator(modal, system, objective.scenarios, self._quadrature)
         )
@@ -61,6 +66,8 @@ class Verifier:
     def verify(self, places: Places, devices: Sequence[Device]) -> Verified:
         """On every mode if the model is small; otherwise the basis grows until J stays, or has become costly."""
         verified = self.first(places, devices)
+        for space in self._last[1][1:]:
+            verified = self.finer(verified, space, places, devices)
         while not self.settled(verified) and (
             (verified.space and not verified.coarser) or self.reference.can_grow(verified.space)
         ):
@@ -70,13 +77,20 @@ class Verifier:
             verified = self.finer(verified, self.grown(verified, focus), places, devices)
             if verified.space and verified.space.costly:  # the design that is reported goes on from here
                 break
+        if verified.coarser:
+            self._last = self._last[0], [verified.coarser.space, verified.space]
         return verified
 
     def settled(self, verified: Verified) -> bool:
         return verified.error <= max(self.tolerance, verified.floor + self.tolerance / 2)
 
     def first(self, places: Places, devices: Sequence[Device]) -> Verified:
-        return self.on(None if self.reference.complete else self.reference.start(places), places, devices)
+        """The same places are often verified again with other sizes, which then takes no new vectors."""
+        if self.reference.complete:
+            return self.on(None, places, devices)
+        if (key := places.key) != self._last[0] or not self._last[1]:
+            self._last = key, [self.reference.start(places)]
+        return self.on(self._last[1][0], places, devices)
 
     def grown(self, coarse: Verified, focus: Focus) -> Subspace | None:
         assert coarse.space is not None

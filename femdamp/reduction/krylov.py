@@ -16,7 +16,6 @@ from femdamp.reduction.residuals import Focus, Residuals, residuals
 from femdamp.reduction.subspace import Subspace
 
 _WEAKEST = 0.03  # a direction with less than this share of the largest residual waits for a later turn
-_FEW_OUTPUTS = 4  # with more, their vectors slowed the convergence on a tower tenfold
 # The product of the residuals bounds an error, and far too high where modes are dense. So it counts in full only
 _PLAUSIBLE = 5.0  # up to this many times the figures' own size in that band,
 _UNSEEN = 0.003  # and beyond that by this share, for a response that the basis does not show yet
@@ -66,15 +65,18 @@ def _principal(space: Subspace, focus: Focus, found: Residuals) -> tuple[Floats,
     part output couples the two until it has converged. So the sides are never mixed, and the figures' side only
     gives weights unless it has few enough members to converge too.
     """
-    shape, forces = found.forces.shape[1:], found.forces.reshape(len(found.forces), -1)
-    energy = space.analysis.quick()[0].forward(forces)
-    gram, half = energy.T @ energy, forces.shape[1] // 2
+    sides = found.of_loads, found.of_figures
+    forces = np.hstack([side.reshape(len(side), -1) for side in sides])
+    kinds = np.arange(2 * len(found.bands)).repeat(
+        np.repeat([side.shape[2] for side in sides], len(found.bands))
+    )
+    energy, half = space.analysis.quick()[0].forward(forces), found.of_loads[0].size
+    gram = energy.T @ energy
     gram[:half, half:] = gram[half:, :half] = 0
-    norms = np.sqrt(gram.diagonal().reshape(shape).sum(axis=2))
-    both = len(focus.system.outputs.order) <= max(_FEW_OUTPUTS, len(focus.system.spectra))
+    norms = np.sqrt(np.bincount(kinds, gram.diagonal())).reshape(2, -1)
     products, most = norms.prod(axis=0), _PLAUSIBLE * found.sizes
     believed = _UNSEEN + most / (most + products + 1e-300)
-    weights = (norms[::-1] * believed * [[1], [both]]).repeat(shape[2])
+    weights = (norms[::-1] * believed * [[1], [focus.two_sided]]).ravel()[kinds]
     squares, turn = np.linalg.eigh(gram * np.outer(weights, weights))
     strong = squares > max(_EXACT**2, _WEAKEST**2 * squares.max(initial=0.0))
     return forces @ (weights[:, None] * turn[:, strong]), believed * products

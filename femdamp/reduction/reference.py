@@ -1,5 +1,6 @@
 """The models that results are verified on: every mode where that is affordable, else ever larger bases."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache, cached_property, partial
@@ -21,6 +22,7 @@ FIRST_MODES = 30  # the listed modes, and rough shapes of the next, which findin
 _GROWTH, _LEAST_GROWTH = 0.4, 20  # from one basis to the next: a share of its Krylov vectors, and a number
 _BASE_CHANGE = 0.01  # of the response's spectrum, with which J is mostly right to 1e-3
 _START, _START_DEPTHS = 100, (1, 8)  # vectors, and steps, before it is worth asking how good a basis is
+_FEW_LOADS = 2  # so many are all followed, without asking their residuals which matter most
 _LARGEST_BASE = 200  # vectors: a search asks for more if it needs them
 _MOST_VECTORS = 4000  # beyond them, or beyond so many numbers in all, a further basis takes many minutes:
 _MOST_NUMBERS = 1.5e8
@@ -52,10 +54,11 @@ class Reference:
         system, analysis = self.system, self.system.analysis
         space = Subspace.of_modes(analysis, max(LISTED_MODES, system.damping.numbered))
         space = space.with_shapes(analysis.rough_shapes(FIRST_MODES)[:, space.size :])
+        space = space.with_static_shapes(system.sudden_loads)
         space = replace(space, front=space.size)
-        if system.loads.shape[1] <= FEW_INPUTS:
-            space = space.with_static_shapes(system.loads, depth=2)
-        return space.with_static_shapes(system.sudden_loads)
+        return (
+            space.with_static_shapes(system.loads, depth=2) if system.loads.shape[1] <= FEW_INPUTS else space
+        )
 
     @cached_property
     def base(self) -> Subspace:
@@ -73,7 +76,11 @@ class Reference:
 
         after = spectrum(space)
         while _next_size(space.size) <= min(_LARGEST_BASE, self.most_vectors):
-            space = enlarged(space, focus, _next_size(space.size))
+            size, width = _next_size(space.size), space.size - space.front
+            if 0 < width <= _FEW_LOADS:
+                space = space.deepened(math.ceil((size - space.size) / width))
+            else:
+                space = enlarged(space, focus, size)
             before, after = after, spectrum(space)
             if np.abs(after - before).sum() <= _BASE_CHANGE * after.sum():
                 break

@@ -25,6 +25,7 @@ _STEP = 0.03  # in ln ω between samples; a lighter damping ratio is raised to h
 _TAILS = (2.0, 0.1)  # in ln ω: how far the samples reach below the first mode, and above the highest
 _COLUMNS = (2, 10)  # the fewest and most for each band, of either kind of residual
 _VECTORS_PER_COLUMN = 70  # a large basis grows in wide blocks, which cost much less for each vector
+_FEW_OUTPUTS = 4  # with more, their vectors slowed the convergence on a tower tenfold
 _ON_DAMPING = 10.0  # its error must fall first: it takes few vectors, and would hide behind two that agree
 _ON_J = 5.0  # how much closer J must be than another figure
 
@@ -50,6 +51,11 @@ class Focus:
     figures: Flags | None = None  # the outputs, and then the dampers, whose own figures matter too
     spread: Spread | None = None
     bare: Flags | None = None  # the outputs whose figures without the devices matter as well, if that J does
+
+    @property
+    def two_sided(self) -> bool:
+        """Whether the figures are so few that a basis can follow their rows as well as the loads."""
+        return len(self.system.outputs.order) <= max(_FEW_OUTPUTS, len(self.system.spectra))
 
     @property
     def shaken(self) -> Floats:
@@ -78,9 +84,10 @@ class Residuals:
 
     bands: Indices  # (bands,): ⌊ln(ω/anchor)⌋
     sizes: Floats  # (bands,): of the figures themselves in each band, each over its RMS
-    # (dofs, 2, bands, columns). The squared norms estimate ∫ ‖r‖² S df over a band, and then the mean of ‖r′‖²,
-    # each figure's row being divided by its RMS.
-    forces: Floats
+    # Each (dofs, bands, columns). The squared norms estimate ∫ ‖r‖² S df over a band, and the mean of ‖r′‖², each
+    # figure's row being divided by its RMS.
+    of_loads: Floats
+    of_figures: Floats
 
 
 def sample_grid(modal: ModalSystem, focus: Focus) -> tuple[Grid, float]:
@@ -192,13 +199,17 @@ def residuals(space: Subspace, focus: Focus) -> Residuals:
         loaded, adjoint, shares = loaded.plus(more[0]), adjoint.plus(more[1]), shares + more[2]
     numbers = np.maximum(np.floor(np.log(np.abs(solver.probed) / solver.anchor)), -1).astype(int)
     bands, members = np.unique(numbers, return_inverse=True)
+
+    def summed(samples: Samples, scale: Floats | float, columns: int) -> Floats:
+        within = (members == np.arange(len(bands)).repeat(columns)[:, None]) * np.sqrt(2 * scale / columns)
+        return unbalanced(space, solver, samples, _with_phases(within, random)).reshape(
+            -1, len(bands), columns
+        )
+
     columns = int(np.clip(space.size // _VECTORS_PER_COLUMN, *_COLUMNS))
-    within = (members == np.arange(len(bands)).repeat(columns)[:, None]) * np.sqrt(2 / columns)
-    mean = within * np.sqrt(solver.weights / np.bincount(members, solver.weights)[members])
-    sides = (loaded, within), (adjoint, mean)
-    forces = [unbalanced(space, solver, samples, _with_phases(sums, random)) for samples, sums in sides]
-    sizes = np.sqrt(np.bincount(members, shares))
-    return Residuals(bands, sizes, np.hstack(forces).reshape(space.analysis.dofs, 2, len(bands), columns))
+    mean = solver.weights / np.bincount(members, solver.weights)[members]
+    sides = summed(loaded, 1.0, columns), summed(adjoint, mean, columns if focus.two_sided else 1)
+    return Residuals(bands, np.sqrt(np.bincount(members, shares)), *sides)
 
 
 def unbalanced(space: Subspace, solver: Receptances, samples: Samples, sums: Numbers) -> Floats:
@@ -210,14 +221,15 @@ def unbalanced(space: Subspace, solver: Receptances, samples: Samples, sums: Num
     analysis, focus, to_basis = space.analysis, solver.focus, solver.modal.mixing
     assert to_basis is not None
 
-    def shapes(factors: Numbers) -> Floats:
-        return space.combined((to_basis @ ((sums * factors) @ samples.motions).T).real)
+    def motions(factors: Numbers) -> Floats:
+        return (to_basis @ ((sums * factors) @ samples.motions).T).real
 
-    forces = samples.columns @ (sums @ samples.amplitudes).real.T + analysis.mass @ shapes(solver.probed**2)
+    forces = samples.columns @ (sums @ samples.amplitudes).real.T
     forces -= focus.places.columns @ (sums @ samples.forces).real.T
     if spread := focus.spread:
         compliance = spread.scenario.stiffness * spread.device.compliance(spread.scenario.pace * solver.omega)
-        forces -= spread.columns @ (spread.columns.T @ shapes(1 / compliance))
+        forces -= spread.columns @ (spread.columns.T @ space.combined(motions(1 / compliance)))
+    forces += analysis.mass @ space.combined(motions(solver.probed**2))
     return forces - analysis.stiffness @ space.combined(space.shapes.T @ forces)
 
 

@@ -19,6 +19,7 @@ _SOUND = 0.01  # and one with more than this has lost few enough digits
 _SKEW = 1e-11  # the most by which a new vector may fail to be orthogonal to the others
 _BLURRED = 1e-8  # an eigenvalue of a Gram matrix below this share of the largest is measured anew
 _COSTLY = 8e9  # dofs·vectors², from which the next basis takes five seconds or more
+_WIDE = 5e6  # numbers in a block of vectors that is worked on at once
 _ROOM = 200  # vectors for which a store reserves addresses; memory is taken only as they are written
 
 
@@ -28,28 +29,37 @@ class _Store:
 
     rows: Floats  # (capacity, dofs)
     used: int
+    mass: Floats  # VᵀMV of the first so many
 
 
 @dataclass(frozen=True, eq=False)
 class Subspace:
     analysis: ModalAnalysis
-    mass: Floats  # VᵀMV
+    size: int
+    front: int  # the first of the latest vectors, from which no step has been taken
     _store: _Store
     _sum: Floats  # of all its vectors, (dofs,), which shows at little cost whether another is orthogonal to them
-    front: int  # the first of the latest vectors, from which no step has been taken
     shifts: frozenset[float] = frozenset({0.0})  # the σ, in rad/s, at which it may grow with K + σ²M
 
     @classmethod
     def of_modes(cls, analysis: ModalAnalysis, count: int) -> Self:
         modes = analysis.lowest(count)
         size = len(modes.inertia)
-        return cls(
-            analysis, np.diag(modes.inertia), _Store(modes.shapes.T, size), modes.shapes.sum(axis=1), size
-        )
+        store = _Store(modes.shapes.T, size, np.diag(modes.inertia))
+        return cls(analysis, size, size, store, modes.shapes.sum(axis=1))
 
     @property
-    def size(self) -> int:
-        return len(self.mass)
+    def mass(self) -> Floats:
+        """VᵀMV. It is worked out when first needed, since wide blocks cost much less for each vector."""
+        store, width = self._store, max(int(_WIDE / self.analysis.dofs), 1)
+        if (known := len(store.mass)) < self.size:
+            mass = np.pad(store.mass, (0, self.size - known))
+            for first in range(known, self.size, width):
+                last = min(first + width, self.size)
+                column = store.rows[:last] @ (self.analysis.mass @ store.rows[first:last].T)
+                mass[:last, first:last], mass[first:last, :last] = column, column.T
+            store.mass = mass
+        return store.mass[: self.size, : self.size]
 
     @property
     def costly(self) -> bool:
@@ -97,13 +107,12 @@ class Subspace:
             return self
         store, total = self._store, self.size + added.shape[1]
         if store.used != self.size or total > len(store.rows):
-            store = _Store(np.empty((3 * total + _ROOM, len(added))), self.size)
+            store = _Store(
+                np.empty((3 * total + _ROOM, len(added))), self.size, store.mass[: self.size, : self.size]
+            )
             store.rows[: self.size] = self.shapes.T
         store.rows[self.size : total], store.used = added.T, total
-        mass = np.pad(self.mass, (0, added.shape[1]))
-        mass[:, self.size :] = column = store.rows[:total] @ (self.analysis.mass @ added)
-        mass[self.size :, :] = column.T
-        return replace(self, mass=mass, _store=store, _sum=self._sum + added.sum(axis=1))
+        return replace(self, size=total, _store=store, _sum=self._sum + added.sum(axis=1))
 
     def _orthonormal(self, block: Floats, least: float, recent: int) -> Floats:
         """Gram–Schmidt in the product of K, repeated while it cancels much, without what has ``least`` left.

@@ -104,7 +104,7 @@ class Integrator:
     ) -> None:
         self.modal, self.system, self.scenarios = modal, system, scenarios
         self.features = features_of(modal, system, scenarios)
-        self._tolerance, self._details = tolerance, details
+        self.tolerance, self._details = tolerance, details
         self._kept: dict[tuple[float, ...], Evaluator] = {}
         self._last: tuple[object, Rms] | None = None
 
@@ -167,7 +167,7 @@ class Integrator:
     ) -> tuple[Rms, bool]:
         """The response on ever denser grids, and whether they came to agree."""
         weights = self.system.outputs.weights**2
-        for density in _DENSITIES[self._tolerance < 2e-3 :]:
+        for density in _DENSITIES[self.tolerance < 2e-3 :]:
             tick("Integrating the response over frequency")
             evaluator = self._evaluator(features, density, even)
             rms = Rms(
@@ -183,7 +183,7 @@ class Integrator:
             error = float(_error(change / (total + 1e-300)).max())
             details = (rms.integrals(part)[1] for each in rms.responses for part in self._details(each))
             worst = max([error, *(errors.max(initial=0.0) for errors in details)])
-            settled = worst <= max(self._tolerance, tail)
+            settled = worst <= max(self.tolerance, tail)
             if settled or len(evaluator.grid.omega) > _MOST_POINTS:
                 break
         return replace(rms, error=max(error, float(tail))), settled
@@ -204,7 +204,7 @@ class Integrator:
         found = [peaks_of(self.system, self.scenarios)]
         for scenario, devices in zip(self.scenarios, linear, strict=True):
             found.append(
-                PoleProbe(self.modal, self.system, scenario, couple, devices).poles(columns, self._tolerance)
+                PoleProbe(self.modal, self.system, scenario, couple, devices).poles(columns, self.tolerance)
             )
         return replace(features, width=0.5, poles=np.concatenate(found))
 

@@ -109,7 +109,7 @@ class StationaryDesigner(Designer):
     def is_plausible(self, problem: Problem, layout: Layout) -> bool:
         if self._verifier.reference.complete:
             return False
-        value = self._verifier.first(*problem.acting(layout)).value
+        value = self._verifier.first(*problem.acting(layout.ordered())).value
         return abs(layout.value - value) <= self._settings.tolerance / 2 * value
 
     def refine(self, problem: Problem, basis: Basis, layout: Layout) -> Layout:

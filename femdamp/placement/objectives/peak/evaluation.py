@@ -71,9 +71,7 @@ class PeakEvaluation:
     def verify(self, places: Places, devices: Sequence[Device]) -> VerifiedDesign:
         if not devices:
             return self.bare
-        if (
-            key := (places.columns.indices.tobytes(), places.columns.data.tobytes(), tuple(devices))
-        ) not in self._verified:
+        if (key := (places.key, tuple(devices))) not in self._verified:
             self._verified = dict([*self._verified.items(), (key, self._verify(places, devices))][-_KEPT:])
         return self._verified[key]
 
