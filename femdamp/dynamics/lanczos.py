@@ -15,13 +15,15 @@ _RESIDUAL = 1e-5  # relative; the error of the eigenvalue is of the order of its
 REPEATED = 1e-6  # relative distance within which eigenvalues count as one
 
 
-def orthonormal(block: Floats, against: Floats, floor: float) -> Floats:
+def orthonormal(block: Floats, against: Floats, floor: float, within: Floats | None = None) -> Floats:
     """An orthonormal basis of ``block`` (n, k), less its part in the orthonormal columns of ``against``.
 
-    Directions of which less than ``floor`` remains are left out.
+    Directions of which less than ``floor`` remains are left out. ``within`` is againstᵀ·block, if that is known.
     """
     for sweep in range(4):
-        block = block - against @ (against.T @ block)
+        if sweep or within is None:
+            within = against.T @ block
+        block = block - (within.T @ against.T).T
         block = block @ np.linalg.eigh(block.T @ block).eigenvectors
         lengths = np.sqrt(np.einsum("ij,ij->j", block, block))
         kept = lengths > (1e-6 if sweep else floor)
@@ -70,7 +72,7 @@ class Lanczos:
         self._projected = np.pad(self._projected, (0, total - done))
         self._projected[:, done:] = column = self._basis.T @ image
         self._projected[done:, :] = column.T
-        self._next = orthonormal(image, self._basis, NOISE * self._projected.diagonal().max())
+        self._next = orthonormal(image, self._basis, NOISE * self._projected.diagonal().max(), column)
         self._coupling = self._next.T @ image
 
     def rough_vectors(self, count: int) -> Floats:

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from femdamp.arrays import Flags, Floats, Indices, Sparse
 from femdamp.dynamics.damping import Damping
-from femdamp.dynamics.factors.factorise import factorise
+from femdamp.dynamics.factors.mass_solver import mass_solver
 from femdamp.dynamics.modes import ModalAnalysis
 from femdamp.dynamics.spectra.spectrum import Spectrum
 from femdamp.dynamics.suite import Suite
@@ -69,10 +69,10 @@ class System:
         if not (np.any(self.outputs.order == 2) and B.size):
             return B[:, :0]
         inertia = M.diagonal() / K.diagonal()
-        factor = factorise(M + 1e-6 * inertia[inertia > 0].min() * K)  # what has no mass follows statically
+        solve = mass_solver(M + 1e-6 * inertia[inertia > 0].min() * K)  # what has no mass follows statically
         shapes = np.zeros_like(B)
         for _ in range(3):
-            shapes += factor.backward(factor.forward(B - M @ shapes))
+            shapes += solve(B - M @ shapes)
         return K @ shapes
 
 

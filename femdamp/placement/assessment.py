@@ -13,7 +13,7 @@ from femdamp.dynamics.frequency.evaluator import Evaluator
 from femdamp.dynamics.frequency.linearisation import respond_all
 from femdamp.dynamics.frequency.quadrature import make_grid
 from femdamp.dynamics.frequency.resolution import features_of, with_devices
-from femdamp.dynamics.frequency.rms import Integrator, Rms
+from femdamp.dynamics.frequency.rms import Integrator
 from femdamp.dynamics.modes import LISTED_MODES
 from femdamp.dynamics.poles import ratios
 from femdamp.dynamics.spectra.spectrum import UnitWhite
@@ -45,14 +45,10 @@ class Findings:
 def examine(verifier: Verifier, start: Verified, places: Places, devices: Sequence[Device]) -> Findings:
     damped, bare = verified_figures(verifier, start, places, devices)
     verified, system = damped.verified, verifier.system
-    without = _without_each(verifier, verified.integrator, verified.rms, places, devices)
-    losses = np.full(len(devices), verified.floor)
-    if verified.space and (coarser := verified.coarser) and devices:
-        before = _without_each(verifier, coarser.integrator, coarser.rms, places, devices)
-        losses += [
-            0.0 if old == new else abs(old / (new + 1e-300) - 1)
-            for old, new in zip(before, without, strict=True)
-        ]
+    levels = [verified, verified.coarser] if verified.space and verified.coarser and devices else [verified]
+    found = threaded(lambda level: _without_each(verifier, level, places, devices), levels)
+    without, pairs = found[0], zip(found[-1], found[0], strict=True)
+    losses = verified.floor + np.array([old != new and abs(old / (new + 1e-300) - 1) for old, new in pairs])
     poles, of_poles = complex_modes(system, verified, places, damped.nominal.devices)
     checks = [Check("objective", verified.error, verified.error <= verifier.tolerance, verified.how)]
     checks += [Check.of("responses", damped.errors[: damped.outputs], verified.how)]
@@ -97,11 +93,11 @@ def _response_peaks(figures: Figures, duration: float) -> Floats:
 
 
 def _without_each(
-    verifier: Verifier, integrator: Integrator, rms: Rms, places: Places, devices: Sequence[Device]
+    verifier: Verifier, verified: Verified, places: Places, devices: Sequence[Device]
 ) -> list[float]:
     """J with each damper taken out alone: from the response in hand, where its grid resolves that too."""
     tick("Working out the loss of each damper")
-    weights = verifier.system.outputs.weights**2
+    integrator, rms, weights = verified.integrator, verified.rms, verifier.system.outputs.weights**2
 
     def afresh(leaving: int) -> float:
         staying = [index for index in range(len(devices)) if index != leaving]

@@ -111,9 +111,7 @@ class _Case:
         last = not verifier.reference.can_grow(space, excess if np.isfinite(excess) else 0.0)
         if last or self._settled:
             verified, unseen = verifier.spot_checked(verified, self._places)
-            self.figures = replace(
-                self.figures, verified=verified, errors=errors + np.where(still, 0.0, unseen)
-            )
+            self.figures = replace(self.figures, verified=verified, errors=np.hypot(errors, ~still * unseen))
             self.done = last or self._settled
 
     @property

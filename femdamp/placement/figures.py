@@ -15,6 +15,7 @@ from femdamp.dynamics.system import Places, Scenario
 from femdamp.placement.verifier import Verified
 
 QUADRATURE = 1e-5  # the accuracy asked of each figure's integral
+_ROUGHER = 50  # or so many times that of J, where the basis has a larger error anyway
 _MINOR = 1e-3  # a figure below this share of the largest of its kind does not justify a costly basis
 _RIPPLE = 1.0  # in ln ω: far enough to keep the flank of a single mode, which sets its bandwidth
 
@@ -92,7 +93,7 @@ def figures_on(verified: Verified, places: Places, devices: Sequence[Device]) ->
 
     rms, integrator = verified.rms, verified.integrator
     lacking = () if any(each.nominal for each in integrator.scenarios) else (Scenario(),)
-    accuracy = max(QUADRATURE, 10 * integrator.tolerance)
+    accuracy = max(QUADRATURE, _ROUGHER * integrator.tolerance) if verified.space else QUADRATURE
     if lacking or integrated(rms).max() > accuracy:
         scenarios = (*integrator.scenarios, *lacking)
         rms = Integrator(integrator.modal, integrator.system, scenarios, accuracy, spectra_of).rms(

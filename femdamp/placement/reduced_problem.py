@@ -69,7 +69,7 @@ class ReducedProblem:
             self.places = replace(self.places, ground=self.places.ground[:, : len(self._system.spectra)])
         self._lay_grid(2 if near is None else 1, _LIGHTEST_ROUGHLY if rough else LIGHTEST)
         if near is not None and not self._features.bands:
-            self._take_shortcuts(near, thin=rough and len(near) > _MANY_DAMPERS and not problem.product.tuned)
+            self._take_shortcuts(near, rough)
 
     def _lay_grid(self, density: float, lightest: float) -> None:
         features, problem = self._features, self.problem
@@ -111,11 +111,12 @@ class ReducedProblem:
         thinned._sample(thin_grid(self.evaluator.grid, np.asarray(shares), points))
         return thinned
 
-    def _take_shortcuts(self, near: Layout, thin: bool) -> None:
+    def _take_shortcuts(self, near: Layout, rough: bool) -> None:
         system, grid = self._system, self.evaluator.grid
         samples = self._responses([Layout(), near])
         features = trimmed(self._features, grid.omega, samples)
-        thin &= self.objective.additive
+        many = rough and len(near) > _MANY_DAMPERS
+        thin = many and self.objective.additive and not self.problem.product.tuned
         if thin:
             shares = sum(np.sum(np.abs(sample) ** 2, axis=(1, 2)) for sample in samples)
             self._sample(grid := thin_grid(grid, np.asarray(shares), len(grid.omega) // 2))
@@ -126,7 +127,7 @@ class ReducedProblem:
                 Layout(tuple(random.choice(count, len(near), replace=False).tolist()), near.devices)
                 for _ in range(2 if len(near) < 12 else 1)
             ]
-            outputs = fewer_outputs(system.outputs, samples + self._responses(elsewhere))
+            outputs = fewer_outputs(system, samples + self._responses(elsewhere), many)
             if 2 * len(outputs.weights) <= len(self.weights):
                 self._system = replace(system, outputs=outputs)
         if features is not self._features and not thin:

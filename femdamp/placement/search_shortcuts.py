@@ -9,11 +9,15 @@ from scipy import sparse
 from femdamp.arrays import Floats
 from femdamp.dynamics.frequency.quadrature import Features
 from femdamp.dynamics.modal import ModalSystem
+from femdamp.dynamics.modes import DENSE_LIMIT
 from femdamp.dynamics.spectra.correlated import Correlated
 from femdamp.dynamics.system import Outputs, System
 
 _UNRESOLVED = 1e-4  # the share of J² that may lie above the fine part of the grid
-_DISCARDED = 2e-4  # and in the output directions that are left out
+_DISCARDED, _DISCARDED_ROUGHLY = 2e-4, 2e-3  # and in the output directions that are left out
+# On a large model, further directions belong to high modes that its basis gets wrong. A tower's design for floor
+# accelerations came out better without them.
+_MOST_OUTPUTS = 48
 _MOST_INPUTS = 8  # of one spectrum: they load the modes that dampers act on, and the rest only adds to J²
 
 
@@ -28,8 +32,10 @@ def trimmed(features: Features, omega: Floats, samples: Sequence[np.ndarray]) ->
     )
 
 
-def fewer_outputs(outputs: Outputs, samples: Sequence[np.ndarray]) -> Outputs:
+def fewer_outputs(system: System, samples: Sequence[np.ndarray], rough: bool) -> Outputs:
     """The few orthonormal combinations of the weighted outputs that carry the samples."""
+    outputs, discarded = system.outputs, _DISCARDED_ROUGHLY if rough else _DISCARDED
+    most = _MOST_OUTPUTS if system.analysis.dofs > DENSE_LIMIT else len(outputs.order)
     stacked = np.hstack([sample.transpose(1, 0, 2).reshape(len(outputs.order), -1) for sample in samples])
     stacked = np.hstack([stacked.real, stacked.imag])
     combinations, kinds = [], []
@@ -41,7 +47,7 @@ def fewer_outputs(outputs: Outputs, samples: Sequence[np.ndarray]) -> Outputs:
             energies = strengths**2
         else:
             energies, directions = (side[..., ::-1] for side in np.linalg.eigh(part @ part.T))
-        kept = max(1, int(np.sum(np.cumsum(energies[::-1]) > _DISCARDED)))
+        kept = int(np.clip(np.sum(np.cumsum(energies[::-1]) > discarded), 1, most))
         combinations.append(directions[:, :kept].T * outputs.weights * (own_kinds == kind))
         kinds += [kind] * kept
     mixing = np.vstack(combinations)

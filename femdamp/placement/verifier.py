@@ -51,8 +51,9 @@ class Verifier:
             b"",
             [],
         )  # the latest places, and their last two bases
+        slack = 1 if self.reference.complete else _LUCK
         self._integrators = lru_cache(2)(
-            lambda modal: Integrator(modal, system, objective.scenarios, self._quadrature)
+            lambda modal: Integrator(modal, system, objective.scenarios, self._quadrature, slack=slack)
         )
         self._check_loads()
 

@@ -15,7 +15,7 @@ from femdamp.progress import tick
 from femdamp.reduction.residuals import Focus, Residuals, residuals
 from femdamp.reduction.subspace import Subspace
 
-_WEAKEST = 0.03  # a direction with less than this share of the largest residual waits for a later turn
+_WEAKEST = 0.02  # a direction with less than this share of the largest residual waits for a later turn
 # The product of the residuals bounds an error, and far too high where modes are dense. So it counts in full only
 _PLAUSIBLE = 5.0  # up to this many times the figures' own size in that band,
 _UNSEEN = 0.003  # and beyond that by this share, for a response that the basis does not show yet

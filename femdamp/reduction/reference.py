@@ -21,7 +21,7 @@ from femdamp.reduction.subspace import Subspace
 FIRST_MODES = 30  # the listed modes, and rough shapes of the next, which finding them gives for nothing
 _GROWTH, _LEAST_GROWTH = 0.4, 20  # from one basis to the next: a share of its Krylov vectors, and a number
 _BASE_CHANGE = 0.01  # of the response's spectrum, with which J is mostly right to 1e-3
-_START, _START_DEPTHS = 100, (1, 8)  # vectors, and steps, before it is worth asking how good a basis is
+_START, _START_DEPTHS = 50, (1, 8)  # vectors, and steps, before it is worth asking how good a basis is
 _FEW_LOADS = 2  # so many are all followed, without asking their residuals which matter most
 _LARGEST_BASE = 200  # vectors: a search asks for more if it needs them
 _MOST_VECTORS = 4000  # beyond them, or beyond so many numbers in all, a further basis takes many minutes:

@@ -23,7 +23,7 @@ from femdamp.reduction.subspace import Subspace
 
 _STEP = 0.03  # in ln ω between samples; a lighter damping ratio is raised to half of it, so that no peak is missed
 _TAILS = (2.0, 0.1)  # in ln ω: how far the samples reach below the first mode, and above the highest
-_COLUMNS = (2, 10)  # the fewest and most for each band, of either kind of residual
+_COLUMNS = (3, 8)  # the fewest and most for each band, of either kind of residual
 _VECTORS_PER_COLUMN = 70  # a large basis grows in wide blocks, which cost much less for each vector
 _FEW_OUTPUTS = 4  # with more, their vectors slowed the convergence on a tower tenfold
 _ON_DAMPING = 10.0  # its error must fall first: it takes few vectors, and would hide behind two that agree

@@ -34,6 +34,7 @@ _FINE = 1e-9  # the last sizing's tolerance on J, which leaves about four digits
 _USUAL_POINTS = 4000  # frequencies × inputs, from which an evaluation's cost grows with them
 _FEW_POLES = 200  # degrees of freedom, whose poles take a tenth of a second
 _FALLING = 3e-3  # a round that lowered J by more is followed by several others
+_NEGLIGIBLE = 0.3  # a gain, over the tolerance
 _FREE_PROOF = 1500  # evaluations that the default search spends on trying every choice: about a second,
 _TINY = 60  # or twice as many on up to so many degrees of freedom
 
@@ -98,7 +99,14 @@ class StationaryDesigner(Designer):
         self._reduced.watch = watch
         if self._proof_follows:
             return self._first_try(self._reduced, start, thorough=False)
-        return self._search(self._reduced, start, thorough)
+        found = self._search(self._reduced, start, thorough)
+        return found if self._repays(found, start) else start
+
+    def _repays(self, found: Layout, start: Layout) -> bool:
+        """On a large model other places cost a round or a verification, too much for a gain far within its error."""
+        costly = self._settings.method == "adaptive" and not self._verifier.reference.complete
+        moved = {*found.positions} != {*start.positions}
+        return not (costly and moved) or found.beats(start, _NEGLIGIBLE * self._settings.tolerance)
 
     def enrichment(self, layout: Layout) -> tuple[Indices, Sequence[Device]]:
         positions, devices = self._reduced.acting(layout)

@@ -22,7 +22,7 @@ _CHUNK = 256  # candidates, or fewer if their responses would take more than
 _CHUNK_BYTES = 1e8
 _WORTH_SHARING = 3e6  # bytes of responses below which a second thread only gets in the way
 _KEPT_BYTES = 4e8  # up to this, the candidates' responses are kept for the next scan
-_BLOCK = 2**16  # elements in an array for one block of frequencies, so that it stays in the processor's cache
+_BLOCK = 2**17  # elements in an array for one block of frequencies, so that it stays in the processor's cache
 
 
 class Scan:

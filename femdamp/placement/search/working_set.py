@@ -46,11 +46,11 @@ class WorkingSet:
             self._promising = _survey(self._every(reduced.coarser), layout)[0]
             self._pooled = layout
         elif stale:
-            self._promising, merit = _survey(_affordable_scan(reduced, layout, every), layout)
+            self._promising, merit = _survey(_affordable_scan(reduced, layout, every, _SURVEY), layout)
             self._pool = np.union1d(np.argsort(merit)[: _POOL * count], [*self._promising])
             self._pooled = layout
         else:
-            self._promising = _survey(_affordable_scan(reduced, layout, self._pool), layout)[0]
+            self._promising = _survey(_affordable_scan(reduced, layout, self._pool, _SURVEY / 2), layout)[0]
         self._surveyed, self._terms = layout, len(reduced.columns)
         return True
 
@@ -69,8 +69,8 @@ def _many(reduced: ReducedProblem) -> bool:
     return len(reduced.problem.candidates) > _ALL
 
 
-def _affordable_scan(reduced: ReducedProblem, layout: Layout, candidates: Indices) -> Scan:
-    points = max(int(_SURVEY / len(candidates) / reduced.rules.count), _FEWEST_FREQUENCIES)
+def _affordable_scan(reduced: ReducedProblem, layout: Layout, candidates: Indices, work: float) -> Scan:
+    points = max(int(work / len(candidates) / reduced.rules.count), _FEWEST_FREQUENCIES)
     few = 2 * points < len(reduced.evaluator.grid.omega)
     return Scan(reduced.thinned(layout, points) if few else reduced.coarser, candidates, keep=False)
 
