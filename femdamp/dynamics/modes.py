@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from femdamp import memory
-from femdamp.arrays import Floats, Sparse
+from femdamp.arrays import Floats, Indices, Sparse
 from femdamp.dynamics.factors.factor import Factor
 from femdamp.dynamics.factors.factorise import factorise
 from femdamp.dynamics.lanczos import NOISE, Lanczos, with_repeats
@@ -55,7 +55,8 @@ class UnitModes:
 class ModalAnalysis:
     """Sparse M and K, with their factor and the modes found so far. Raises ``UnstableError`` on first use."""
 
-    def __init__(self, mass: Sparse, stiffness: Sparse) -> None:
+    def __init__(self, mass: Sparse, stiffness: Sparse, nodes: Indices | None = None) -> None:
+        self.nodes = nodes  # of each freedom, which speeds up the factorisation
         self.mass = sparse.csr_array(mass, dtype=float)
         self.stiffness = sparse.csr_array(stiffness, dtype=float)
         self.dofs = int(self.mass.shape[0])
@@ -65,7 +66,7 @@ class ModalAnalysis:
 
     @cached_property
     def _factored(self) -> tuple[Factor, float]:
-        factored = stable_factor(self.stiffness)
+        factored = stable_factor(self.stiffness, self.nodes)
         if not self.mass.count_nonzero():
             raise InputError("Nothing that can move has mass", "Give a density or nodal masses")
         return factored
@@ -77,7 +78,7 @@ class ModalAnalysis:
     def shifted(self, shift: float) -> Factor:
         """The factor of K + shift²·M."""
         if shift and shift not in self._shifted:
-            self._shifted[shift] = factorise(self.stiffness + shift**2 * self.mass)
+            self._shifted[shift] = factorise(self.stiffness + shift**2 * self.mass, self.nodes)
         return self._shifted[shift] if shift else self.factor
 
     def quick(self, shift: float = 0.0) -> tuple[Factor, float]:
@@ -112,12 +113,12 @@ class ModalAnalysis:
             self._found, self._asked = UnitModes(inertia, vectors, self.factor.backward(vectors)), count
         return self._found.first(count)
 
-    def rough_shapes(self, count: int) -> Floats:
-        """Of the lowest modes, (dofs, at most count), as far as finding the listed ones has revealed them."""
+    def rough_shapes(self, first: int, last: int) -> Floats:
+        """Of those modes, (dofs, at most so many), as far as finding the listed ones has revealed them."""
         if self.prefers_all(LISTED_MODES):
-            return self.lowest(count).shapes
+            return self.lowest(last).shapes[:, first:]
         self.lowest(LISTED_MODES)
-        return self.factor.backward(self._lanczos.rough_vectors(count))
+        return self.quick()[0].backward(self._lanczos.rough_vectors(last)[:, first:])
 
     @property
     def listed_frequency(self) -> float:

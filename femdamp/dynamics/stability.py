@@ -7,7 +7,7 @@ gives rounding noise, about 1e-16; a cantilever cut into 1000 elements gives 5e-
 import numpy as np
 from scipy import sparse
 
-from femdamp.arrays import Floats, Sparse
+from femdamp.arrays import Floats, Indices, Sparse
 from femdamp.dynamics.factors.factor import Factor
 from femdamp.dynamics.factors.factorise import factorise
 from femdamp.errors import UnstableError
@@ -17,11 +17,11 @@ _NEGATIVE = -1e-12  # further below zero than rounding can take it
 _MOTIONS = 12  # the most that are reported
 
 
-def stable_factor(stiffness: Sparse) -> tuple[Factor, float]:
+def stable_factor(stiffness: Sparse, nodes: Indices | None = None) -> tuple[Factor, float]:
     """The factor of K, and the relative error that rounding in K can cause in its lowest frequency."""
     diagonal = stiffness.diagonal()
     try:
-        factor = factorise(stiffness)
+        factor = factorise(stiffness, nodes)
     except np.linalg.LinAlgError:
         raise _diagnosis(stiffness) from None
     relative, _ = _softest(stiffness, diagonal, factor, count=2, sweeps=1)

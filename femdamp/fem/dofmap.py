@@ -27,6 +27,12 @@ class DofMap:
     def dofs(self) -> int:
         return int(self.expansion.shape[1])
 
+    @property
+    def nodes(self) -> Indices:
+        """For each dof, the first node that it moves."""
+        columns = self.expansion.tocsc().sorted_indices()
+        return columns.indices[columns.indptr[:-1]] // 6
+
     def at_nodes(self, nodes: Indices, direction: Direction, rotational: bool = False) -> Sparse:
         """Columns f, (dofs, len(nodes)), such that fᵀx is each node's motion along or about the direction."""
         return self._reduced(self._spread(np.asarray(nodes, dtype=int), unit_vector(direction), rotational))

@@ -83,7 +83,7 @@ def _absorbed(problem: Problem, verifier: Verifier, each: Device) -> EvenSpread:
     system, scenarios = problem.system, problem.objective.scenarios
     nominal = next((at for at, scenario in enumerate(scenarios) if scenario.nominal), None)
     space = verifier.reference.seed.with_static_shapes(problem.existing.columns.toarray())
-    space = space.with_static_shapes(_damping_forces(problem, space))
+    space = space.with_steps(_damping_forces(problem, space), [0.0])
     weights, every = (
         system.outputs.weights**2,
         np.ones(len(system.outputs.order) + len(problem.existing), bool),

@@ -16,7 +16,6 @@ from femdamp.placement.verifier import Verified
 
 QUADRATURE = 1e-5  # the accuracy asked of each figure's integral
 _ROUGHER = 50  # or so many times that of J, where the basis has a larger error anyway
-_MINOR = 1e-3  # a figure below this share of the largest of its kind does not justify a costly basis
 _RIPPLE = 1.0  # in ln ω: far enough to keep the flank of a single mode, which sets its bandwidth
 
 
@@ -103,14 +102,14 @@ def figures_on(verified: Verified, places: Places, devices: Sequence[Device]) ->
     return Figures(verified, rms, errors, np.zeros(len(errors), bool))
 
 
-def minor(figures: Figures) -> Flags:
-    """The members that are very small beside others of their kind."""
+def relative_sizes(figures: Figures) -> Floats:
+    """Of the members, over the largest of their kind."""
     order = figures.verified.integrator.system.outputs.order
     sizes = figures.responses / np.sqrt(_flexibilities(figures.rms))
     sizes = np.where(figures.rms.evaluator.outputs.any(axis=0), sizes, 0.0)
     largest = np.array([sizes[order == each].max(initial=0.0) for each in range(3)])[order]
     forces = figures.demands[0, 0]
-    return np.append(sizes < _MINOR * largest, forces < _MINOR * forces.max(initial=0.0))
+    return np.append(sizes / (largest + 1e-300), forces / (forces.max(initial=0.0) + 1e-300))
 
 
 def _peak_factors(omega: Floats, shares: Floats, duration: float) -> Floats:

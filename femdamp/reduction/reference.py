@@ -53,7 +53,7 @@ class Reference:
         """The lowest modes, with all that have a damping ratio of their own, and the loads' static shapes."""
         system, analysis = self.system, self.system.analysis
         space = Subspace.of_modes(analysis, max(LISTED_MODES, system.damping.numbered))
-        space = space.with_shapes(analysis.rough_shapes(FIRST_MODES)[:, space.size :])
+        space = space.with_shapes(analysis.rough_shapes(space.size, FIRST_MODES))
         space = space.with_static_shapes(system.sudden_loads)
         space = replace(space, front=space.size)
         return (

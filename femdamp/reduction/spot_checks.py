@@ -13,7 +13,7 @@ from femdamp.reduction.subspace import Subspace
 from femdamp.threads import threaded
 
 _MOST_WORK = 5e8  # operations of a factor, whose complex one by SuperLU then takes a third of a second
-_FEWEST, _MOST = 3, 60  # frequencies, as many as make up that work: a wave may pass in only a narrow band
+_FEWEST, _MOST = 2, 60  # frequencies, as many as make up that work: a wave may pass in only a narrow band
 _LIGHTEST = 0.015  # damping ratio of the full model in these solves, as in the samples that they check
 _SLOW = 0.3  # of the first frequency: so far below every pole a basis is exact to rounding
 _ROUNDING = 1e-9

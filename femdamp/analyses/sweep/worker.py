@@ -14,7 +14,7 @@ from typing import Any
 import cloudpickle
 
 from femdamp.analyses.optimize import optimize
-from femdamp.arrays import Sparse
+from femdamp.arrays import Indices, Sparse
 from femdamp.dynamics.modes import ModalAnalysis
 from femdamp.errors import InputError
 from femdamp.results.json_document import result_document
@@ -73,12 +73,12 @@ class _Packer(cloudpickle.Pickler):
         if value is self._run.study:  # with all that it has read, which a plain pickle leaves behind
             return object.__new__, (type(value),), vars(value)
         if value is self._run.study.structure.analysis:
-            return _shared_analysis, (self._run.structure, value.mass, value.stiffness)
+            return _shared_analysis, (self._run.structure, value.mass, value.stiffness, value.nodes)
         return super().reducer_override(value)
 
 
-def _shared_analysis(structure: str, mass: Sparse, stiffness: Sparse) -> ModalAnalysis:
+def _shared_analysis(structure: str, mass: Sparse, stiffness: Sparse, nodes: Indices | None) -> ModalAnalysis:
     if structure not in _latest:
         _latest.clear()
-        _latest[structure] = ModalAnalysis(mass, stiffness)
+        _latest[structure] = ModalAnalysis(mass, stiffness, nodes)
     return _latest[structure]

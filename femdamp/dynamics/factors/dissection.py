@@ -32,10 +32,11 @@ class Dissection:
     upper: Sparse  # the upper triangle of the matrix in that order, CSR
 
     @classmethod
-    def of(cls, matrix: Sparse) -> Self:
+    def of(cls, matrix: Sparse, nodes: Indices | None = None) -> Self:
+        """``nodes`` gives the node of each row. Ordering those is several times as quick, and leaves less fill."""
         graph = sparse.triu(matrix, 1, format="csr").astype(bool)
         graph = (graph + graph.T).tocsr()
-        order = _sparing_order(graph)
+        order = _sparing_order(graph) if nodes is None else _order_by_nodes(graph, nodes)
         graph = graph[order][:, order]
         owners, parents = _groups(_elimination_tree(graph))
         turns = np.argsort(_postorder(parents))
@@ -57,6 +58,14 @@ class Dissection:
         """Bytes of the factor, and of the largest front with its children's updates."""
         own, below = np.array([(f.stop - f.start, len(f.rows)) for f in self.fronts], float).T
         return 8 * float(own @ (below + (own + np.minimum(own, PANEL)) / 2) + 2 * np.max(own + below) ** 2)
+
+
+def _order_by_nodes(graph: Sparse, nodes: Indices) -> Indices:
+    nodes = np.unique(nodes, return_inverse=True)[1]
+    members = sparse.csr_array((np.ones(len(nodes), bool), nodes, np.arange(len(nodes) + 1)))
+    joined = sparse.triu(members.T @ graph @ members, 1, format="csr")
+    turns = np.argsort(_sparing_order((joined + joined.T).tocsr()))
+    return np.argsort(turns[nodes], kind="stable")
 
 
 def _sparing_order(graph: Sparse) -> Indices:

@@ -131,7 +131,7 @@ def _of_frame(table: StructureTable, tables: Tables, sources: Sources) -> Struct
     warnings += (*assembly.warnings, *(f"Left out of the model: {part}" for part in frame.skipped))
     notes = dict.fromkeys((*frame.wireframe.notes, *assembly.notes, *_inner_notes(selector)))
     return Structure(
-        analysis=ModalAnalysis(assembly.mass, assembly.stiffness),
+        analysis=ModalAnalysis(assembly.mass, assembly.stiffness, assembly.dof_map.nodes),
         dof_map=assembly.dof_map,
         selector=selector,
         frame=frame,
