@@ -15,7 +15,7 @@ from femdamp.placement.verifier import MARGIN, Verifier
 
 _FASTEST = 0.3  # no error is believed to have fallen below this share of itself from one basis to the next
 _STALLED = 0.4  # a drift in the same direction that has not fallen to this share of the last
-_CREEP = 2.5  # counts so many times
+_CREEP = 1.5  # counts so many times
 _UNSETTLED = 2.5  # likewise a figure's share in a band, times the typical change of all figures there
 _DURATION = 20.0  # s: for comparing peak factors, whose errors hardly depend on it
 

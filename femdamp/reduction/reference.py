@@ -1,8 +1,6 @@
 """The models that results are verified on: every mode where that is affordable, else ever larger bases."""
 
-import math
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import cache, cached_property, partial
 
 import numpy as np
@@ -15,14 +13,17 @@ from femdamp.dynamics.modal import ModalSystem
 from femdamp.dynamics.modes import DENSE_LIMIT, LISTED_MODES, SMALL
 from femdamp.dynamics.system import FEW_INPUTS, Places, System
 from femdamp.reduction.krylov import enlarged
+from femdamp.reduction.load_chain import LoadChain, extended, is_narrow
 from femdamp.reduction.residuals import Focus, sample_grid
 from femdamp.reduction.subspace import Subspace
 
 FIRST_MODES = 30  # the listed modes, and rough shapes of the next, which finding them gives for nothing
 _GROWTH, _LEAST_GROWTH = 0.4, 20  # from one basis to the next: a share of its Krylov vectors, and a number
 _BASE_CHANGE = 0.01  # of the response's spectrum, with which J is mostly right to 1e-3
-_START, _START_DEPTHS = 50, (1, 8)  # vectors, and steps, before it is worth asking how good a basis is
-_FEW_LOADS = 2  # so many are all followed, without asking their residuals which matter most
+_START, _DEEPEST_START = (
+    50,
+    8,
+)  # vectors and steps from the dampers, before it is worth asking how good a basis is
 _LARGEST_BASE = 200  # vectors: a search asks for more if it needs them
 _MOST_VECTORS = 4000  # beyond them, or beyond so many numbers in all, a further basis takes many minutes:
 _MOST_NUMBERS = 1.5e8
@@ -54,8 +55,7 @@ class Reference:
         system, analysis = self.system, self.system.analysis
         space = Subspace.of_modes(analysis, max(LISTED_MODES, system.damping.numbered))
         space = space.with_shapes(analysis.rough_shapes(space.size, FIRST_MODES))
-        space = space.with_static_shapes(system.sudden_loads)
-        space = replace(space, front=space.size)
+        space = space.with_static_shapes(system.sudden_loads).without_front()
         return (
             space.with_static_shapes(system.loads, depth=2) if system.loads.shape[1] <= FEW_INPUTS else space
         )
@@ -76,11 +76,8 @@ class Reference:
 
         after = spectrum(space)
         while _next_size(space.size) <= min(_LARGEST_BASE, self.most_vectors):
-            size, width = _next_size(space.size), space.size - space.front
-            if 0 < width <= _FEW_LOADS:
-                space = space.deepened(math.ceil((size - space.size) / width))
-            else:
-                space = enlarged(space, focus, size)
+            size = _next_size(space.size)
+            space = extended(space, size) if is_narrow(space) else enlarged(space, focus, size)
             before, after = after, spectrum(space)
             if np.abs(after - before).sum() <= _BASE_CHANGE * after.sum():
                 break
@@ -88,9 +85,13 @@ class Reference:
 
     def start(self, places: Places) -> Subspace:
         """The first basis on which dampers at these places are verified."""
-        space = self.base.with_static_shapes(places.columns.toarray())
-        width = max(space.size - space.front, 1)
-        return space.deepened(int(np.clip(_START // width, *_START_DEPTHS)))
+        depth = int(np.clip(_START // max(len(places), 1), 1, _DEEPEST_START))
+        space = self._loads.added_to(self.base, self.base.size + (1 + depth) * len(places) + _LEAST_GROWTH)
+        return space.without_front().with_static_shapes(places.columns.toarray()).deepened(depth)
+
+    @cached_property
+    def _loads(self) -> LoadChain:
+        return LoadChain(self.base, max(FIRST_MODES, self.system.damping.numbered))
 
     def can_grow(self, space: Subspace | None, excess: float = 0.0) -> bool:
         """``excess`` is the error over what is allowed. On a costly basis it falls at best as 1/vectors³."""
@@ -104,7 +105,7 @@ class Reference:
 
     def grown(self, space: Subspace, focus: Focus) -> Subspace | None:
         size = _next_size(space.size)
-        return None if self._goes_dense(size) else enlarged(space, focus, size)
+        return None if self._goes_dense(size) else enlarged(self._loads.added_to(space, size), focus, size)
 
     def _goes_dense(self, size: int) -> bool:
         dofs = self.system.analysis.dofs

@@ -15,6 +15,7 @@ from femdamp.threads import threaded
 _MOST_WORK = 5e8  # operations of a factor, whose complex one by SuperLU then takes a third of a second
 _FEWEST, _MOST = 2, 60  # frequencies, as many as make up that work: a wave may pass in only a narrow band
 _LIGHTEST = 0.015  # damping ratio of the full model in these solves, as in the samples that they check
+_NEARBY = 0.1  # in ln ω: over which the size of the reduced response is taken
 _SLOW = 0.3  # of the first frequency: so far below every pole a basis is exact to rounding
 _ROUNDING = 1e-9
 
@@ -27,7 +28,8 @@ def unseen(space: Subspace, focus: Focus) -> Floats:
     """The relative error of each output's RMS and each damper's, from responses that the basis cannot show.
 
     The full sparse model is solved for the residual at a few frequencies, drawn where that is largest. This finds
-    what two bases both lack, such as a wave that reaches a far output; it is too rough for small errors.
+    what two bases both lack, such as a wave that reaches a far output; it is too rough for small errors. A
+    response of the right size but the wrong phase differs by twice its square, so only what exceeds that counts.
     """
     from scipy.sparse.linalg import splu
 
@@ -47,7 +49,7 @@ def unseen(space: Subspace, focus: Focus) -> Floats:
     drawn = drawn[drawn < len(omega)]
     picks = np.eye(len(omega))[drawn]
     forces = unbalanced(space, solver, loaded, picks) + 1j * unbalanced(space, solver, loaded, -1j * picks)
-    columns = focus.places.columns
+    columns, shown = focus.places.columns, solver.squares(loaded)[: solver.loaded]
 
     def squares(draw: int) -> Floats:
         index, force = drawn[draw], forces[:, draw]
@@ -58,7 +60,8 @@ def unseen(space: Subspace, focus: Focus) -> Floats:
         motion = splu(matrix, "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True}).solve(force)
         outputs = squared(system.outputs.rows @ motion) * omega[index] ** (2 * system.outputs.order)
         demands = solver.gains[index] * squared(devices * (columns.T @ motion))
-        return np.append(outputs, demands) / (chances[index] * count)
+        nearby = shown[np.abs(np.log(omega[: solver.loaded] / omega[index])) < _NEARBY].mean(axis=0)
+        return np.maximum(np.append(outputs, demands) - 2 * nearby, 0) / (chances[index] * count)
 
     errors = sum(threaded(squares, range(len(drawn))), np.zeros(len(variances)))
     outputs, demands = np.split(errors / (2 * variances + 1e-300), [len(system.outputs.order)])

@@ -39,6 +39,7 @@ class Subspace:
     front: int  # the first of the latest vectors, from which no step has been taken
     _store: _Store
     _sum: Floats  # of all its vectors, (dofs,), which shows at little cost whether another is orthogonal to them
+    chained: int = 0  # the vectors that it holds of a ``LoadChain``
     shifts: frozenset[float] = frozenset({0.0})  # the σ, in rad/s, at which it may grow with K + σ²M
 
     @classmethod
@@ -82,9 +83,14 @@ class Subspace:
         """The same with each K + shift²M in turn, but roughly. That costs no accuracy: any vectors will do."""
         return self._stepped(forces, [self.analysis.quick(shift) for shift in shifts])
 
+    def without_front(self) -> Self:
+        """With no latest vectors, so that ``deepened`` goes on only from those that are added next."""
+        return replace(self, front=self.size)
+
     def deepened(self, depth: int) -> Self:
         """By so many plain steps from the latest vectors."""
-        return self.with_steps(self.analysis.mass @ self.shapes[:, self.front :], [0.0] * depth)
+        forces = self.analysis.mass @ self.shapes[:, self.front :]
+        return self.without_front().with_steps(forces, [0.0] * depth)
 
     def _stepped(self, loads: Floats, factors: Sequence[tuple[Factor, float]]) -> Self:
         space, starts = self, [self.size, self.size]
