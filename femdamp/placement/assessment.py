@@ -21,10 +21,10 @@ from femdamp.dynamics.system import Places, Scenario
 from femdamp.errors import UnboundedError
 from femdamp.placement.checks import Check
 from femdamp.placement.complex_modes import complex_modes
-from femdamp.placement.convergence import verified_figures
-from femdamp.placement.figures import QUADRATURE, Figures
 from femdamp.placement.outcome import Assessment, Curves, Demand
-from femdamp.placement.verifier import Verified, Verifier
+from femdamp.placement.verification.convergence import verified_figures
+from femdamp.placement.verification.figures import QUADRATURE, Figures
+from femdamp.placement.verification.verifier import Verified, Verifier
 from femdamp.progress import tick
 from femdamp.threads import threaded
 

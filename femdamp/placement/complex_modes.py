@@ -12,7 +12,7 @@ from femdamp.dynamics.modes import LISTED_MODES, without_noise
 from femdamp.dynamics.poles import damped_poles, ratios
 from femdamp.dynamics.system import Places, Scenario, System
 from femdamp.placement.checks import MOST_ERROR, Check
-from femdamp.placement.verifier import Verified
+from femdamp.placement.verification.verifier import Verified
 from femdamp.reduction.subspace import Subspace
 
 _MODES = (24, 48, 96, 192)  # at each try, with one more Krylov step from the dampers

@@ -13,7 +13,7 @@ from femdamp.placement.assessment import assess, curves, examine
 from femdamp.placement.checks import Check, doubts
 from femdamp.placement.outcome import Outcome
 from femdamp.placement.problem import Objective
-from femdamp.placement.verifier import Verified, Verifier
+from femdamp.placement.verification.verifier import Verified, Verifier
 
 
 class Evaluation:

@@ -21,9 +21,9 @@ from femdamp.dynamics.poles import absorbed
 from femdamp.dynamics.system import Scenario
 from femdamp.errors import UnboundedError
 from femdamp.placement.checks import MOST_ERROR, Check
-from femdamp.placement.convergence import verified_outputs
 from femdamp.placement.problem import Problem
-from femdamp.placement.verifier import Verifier
+from femdamp.placement.verification.convergence import verified_outputs
+from femdamp.placement.verification.verifier import Verifier
 from femdamp.reduction.krylov import turned
 from femdamp.reduction.residuals import Focus, Spread
 from femdamp.reduction.subspace import Subspace

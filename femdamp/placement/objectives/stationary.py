@@ -25,7 +25,7 @@ from femdamp.placement.search import exhaustive
 from femdamp.placement.search.benefit import benefit
 from femdamp.placement.search.protocol import Search
 from femdamp.placement.sizing.rms_sizes import rms_sizer, sizer
-from femdamp.placement.verifier import Verified
+from femdamp.placement.verification.verifier import Verified
 from femdamp.progress import Progress
 from femdamp.reduction.basis import Basis
 

@@ -12,10 +12,10 @@ import numpy as np
 from femdamp.dynamics.devices.device import Device
 from femdamp.dynamics.system import Places
 from femdamp.errors import UnboundedError
-from femdamp.placement.basis_errors import Step
 from femdamp.placement.checks import MOST_ERROR
-from femdamp.placement.figures import Figures, figures_on, relative_sizes
-from femdamp.placement.verifier import Verified, Verifier
+from femdamp.placement.verification.basis_errors import Step
+from femdamp.placement.verification.figures import Figures, figures_on, relative_sizes
+from femdamp.placement.verification.verifier import Verified, Verifier
 from femdamp.reduction.residuals import Focus
 from femdamp.reduction.spot_checks import unmoved
 from femdamp.reduction.subspace import Subspace

@@ -10,8 +10,8 @@ import numpy as np
 
 from femdamp.arrays import Flags, Floats
 from femdamp.dynamics.spectra.spectrum import UnitWhite
-from femdamp.placement.figures import Figures, spectra_of
-from femdamp.placement.verifier import MARGIN, Verifier
+from femdamp.placement.verification.figures import Figures, spectra_of
+from femdamp.placement.verification.verifier import MARGIN, Verifier
 
 _FASTEST = 0.3  # no error is believed to have fallen below this share of itself from one basis to the next
 _STALLED = 0.4  # a drift in the same direction that has not fallen to this share of the last

@@ -12,7 +12,7 @@ from femdamp.dynamics.frequency.evaluator import DampedResponse
 from femdamp.dynamics.frequency.rms import Integrator, Rms
 from femdamp.dynamics.spectra.compatible import clumped_peak_factors
 from femdamp.dynamics.system import Places, Scenario
-from femdamp.placement.verifier import Verified
+from femdamp.placement.verification.verifier import Verified
 
 QUADRATURE = 1e-5  # the accuracy asked of each figure's integral
 _ROUGHER = 50  # or so many times that of J, where the basis has a larger error anyway

@@ -1,0 +1,1 @@
+"""Figures on the full model, each with an estimate of its error."""
