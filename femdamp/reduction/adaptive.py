@@ -19,7 +19,8 @@ from femdamp.reduction.reference import FIRST_MODES, Reference
 from femdamp.reduction.residuals import Focus
 from femdamp.reduction.subspace import Subspace
 
-_PROBES = 64  # estimate the flexibility within about ±35%, which only ranks places
+_PROBES = 128  # estimate the flexibility within about ±25%, which only ranks places. Half as many serve
+_HUGE = 50_000  # from so many dofs on
 _MOST_VECTORS = 250  # besides static shapes, for a large model
 _ALL_MODES = 0.25  # of the dofs: from so many modes on, a small model is searched on all of them
 
@@ -51,8 +52,10 @@ class AdaptiveBasis:
         if self._reference.complete:
             shapes = self._analysis.every_mode.shapes
         else:
-            signs = np.random.default_rng(0).choice([-1.0, 1.0], (self._analysis.dofs, _PROBES))
-            shapes = self._analysis.quick()[0].backward(signs / np.sqrt(_PROBES))
+            dofs = self._analysis.dofs
+            count = _PROBES if dofs < _HUGE else _PROBES // 2
+            signs = np.random.default_rng(0).integers(2, size=(dofs, count), dtype=bool)
+            shapes = self._analysis.quick()[0].backward(np.where(signs, count**-0.5, -(count**-0.5)))
         self._probe_forces = self._analysis.stiffness @ shapes
         return self._places.columns.T @ shapes
 

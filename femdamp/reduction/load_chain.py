@@ -10,7 +10,7 @@ from dataclasses import replace
 from femdamp.reduction.subspace import Subspace
 
 _FEW_LOADS = 2  # so many are all followed, without asking their residuals which matter most
-_SHARE = 1 / 3  # of a basis that is theirs,
+_SHARE = 1 / 4  # of a basis that is theirs,
 _MOST_VECTORS = 160  # up to so many: beyond them, wide blocks at a shift are quicker
 _STEPS = 3  # at a time: always the same, so that a design's basis does not depend on earlier designs
 

@@ -90,19 +90,21 @@ class Subspace:
     def deepened(self, depth: int) -> Self:
         """By so many plain steps from the latest vectors."""
         forces = self.analysis.mass @ self.shapes[:, self.front :]
-        return self.without_front().with_steps(forces, [0.0] * depth)
+        return self.without_front()._stepped(forces, [self.analysis.quick()] * depth, going_on=True)
 
-    def _stepped(self, loads: Floats, factors: Sequence[tuple[Factor, float]]) -> Self:
-        space, starts = self, [self.size, self.size]
+    def _stepped(
+        self, loads: Floats, factors: Sequence[tuple[Factor, float]], going_on: bool = False
+    ) -> Self:
+        space, front = self, self.size
         for factor, noise in factors:
             if not loads.any():
                 break
             tick(f"Growing the basis: {space.size} vectors")
-            shapes = factor.backward(factor.forward(loads))
-            starts.append(space.size)
-            space = space._with(space._orthonormal(shapes, max(_NEW, 10 * noise), recent=starts[-3]))
-            loads = self.analysis.mass @ space.shapes[:, starts[-1] :]
-        return replace(space, front=starts[-1]) if len(factors) > 1 else space
+            shapes, front = factor.backward(factor.forward(loads)), space.size
+            recent = max(front - 2 * loads.shape[1], 0) if going_on or front > self.size else front
+            space = space._with(added := space._orthonormal(shapes, max(_NEW, 10 * noise), recent))
+            loads = self.analysis.mass @ added
+        return replace(space, front=front) if len(factors) > 1 else space
 
     def with_shapes(self, shapes: Floats) -> Self:
         """Add what is new in the displacements (dofs, k)."""

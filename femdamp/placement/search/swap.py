@@ -21,6 +21,7 @@ _FEWEST_RESTARTS = 10  # where they are cheap, or were cut down for their cost
 _SMALL = 1e5  # frequencies × candidates × dampers, up to which a descent takes some hundredths of a second
 _CONTENDERS = 3  # of their ends, found on a coarser grid, are followed up if they come
 _DOUBT = 0.01  # this close
+_MANY = 10  # dampers
 _RUNNERS_UP = 10  # places that the basis takes in besides the chosen ones, which halves the rounds
 
 
@@ -60,7 +61,7 @@ class SwapSearch:
 
     def _restart(self, local: Neighbourhood, layout: Layout) -> Layout:
         """The best of some descents from elsewhere."""
-        quick = Neighbourhood(Scan(local.reduced.coarser, local.scan.candidates), hasty=True)
+        quick = Neighbourhood(Scan(_hasty(local.reduced, layout), local.scan.candidates), hasty=True)
         count, ends = len(layout), [quick.descend(layout)]
         for attempt in range(_restarts(local.reduced, count)):
             leader = best(ends)
@@ -87,6 +88,13 @@ class SwapSearch:
                 device = layout.devices[layout.positions.index(site[0])]
                 shaken = shaken.adding(rules.site(int(self._random.choice(free))), device)
         return shaken
+
+
+def _hasty(reduced: ReducedProblem, layout: Layout) -> ReducedProblem:
+    """On half the frequencies; or on a quarter, where the dampers are so many that all layouts respond alike."""
+    if len(layout) < _MANY or reduced.problem.product.tuned or not reduced.smooth:
+        return reduced.coarser
+    return reduced.thinned(layout, len(reduced.evaluator.grid.omega) // 4)
 
 
 def _small(reduced: ReducedProblem) -> bool:
