@@ -17,6 +17,7 @@ from femdamp.reduction.subspace import Subspace
 
 _MODES = (24, 48, 96, 192)  # at each try, with one more Krylov step from the dampers
 _LEAST_RATIO = 1e-4  # the error of a smaller damping ratio is measured against this
+_HELD = 1e-3  # a basis that lacks less of a mode has its frequency to a millionth
 _MARGIN = 1.02  # the basis holds every true mode up to this many times the highest frequency that is listed
 
 
@@ -46,7 +47,7 @@ def modes_on(
                 np.sum(modal.mass * (_MARGIN * np.abs(poles[:LISTED_MODES]).max(initial=0.0)) ** 2 > 1)
             )
             modes = system.analysis.lowest(min(max(count, 1), _MODES[effort])).shapes
-            space = space.with_shapes(modes[:, LISTED_MODES:])
+            space = space.with_shapes(modes[:, LISTED_MODES:], least=_HELD)
             if effort > 1:
                 space = space.with_shapes(_moments(system, columns, effort))
             modal = space.modal(system.damping)

@@ -106,9 +106,9 @@ class Subspace:
             loads = self.analysis.mass @ added
         return replace(space, front=front) if len(factors) > 1 else space
 
-    def with_shapes(self, shapes: Floats) -> Self:
-        """Add what is new in the displacements (dofs, k)."""
-        return self._with(self._orthonormal(shapes, _NEW, recent=self.size))
+    def with_shapes(self, shapes: Floats, least: float = _NEW) -> Self:
+        """Add what is new in the displacements (dofs, k), unless it is less than the share ``least`` of them."""
+        return self._with(self._orthonormal(shapes, least, recent=self.size))
 
     def _with(self, added: Floats) -> Self:
         if not added.shape[1]:

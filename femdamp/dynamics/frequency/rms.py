@@ -91,8 +91,7 @@ def _alike(one: Device, other: Device) -> bool:
 class Integrator:
     """Integrates the response of one modal system, and keeps the grids that may serve again.
 
-    The tolerance holds for the weighted responses together, and for each of the ``details``. Without devices it is
-    ``slack`` times as wide: the grid then knows every pole, so that no agreement is luck.
+    The tolerance holds for the weighted responses together, and for each of the ``details``.
     """
 
     def __init__(
@@ -102,11 +101,10 @@ class Integrator:
         scenarios: Sequence[Scenario],
         tolerance: float,
         details: Callable[[DampedResponse], Sequence[Floats]] = lambda response: (),
-        slack: float = 1.0,
     ) -> None:
         self.modal, self.system, self.scenarios = modal, system, scenarios
         self.features = features_of(modal, system, scenarios)
-        self.tolerance, self._details, self._slack = tolerance, details, slack
+        self.tolerance, self._details = tolerance, details
         self._kept: dict[tuple[float, ...], Evaluator] = {}
         self._last: tuple[object, Rms] | None = None
 
@@ -185,7 +183,7 @@ class Integrator:
             error = float(_error(change / (total + 1e-300)).max())
             details = (rms.integrals(part)[1] for each in rms.responses for part in self._details(each))
             worst = max([error, *(errors.max(initial=0.0) for errors in details)])
-            settled = worst <= max(self.tolerance * (1 if devices else self._slack), tail)
+            settled = worst <= max(self.tolerance, tail)
             if settled or len(evaluator.grid.omega) > _MOST_POINTS:
                 break
         return replace(rms, error=max(error, float(tail))), settled

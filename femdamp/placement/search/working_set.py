@@ -17,8 +17,9 @@ _PROMISING = 15  # for each damper, up to four
 _STRETCHES = 10  # likewise; the best of each stretch of the candidate list joins too, for variety
 _POOL = 30  # for each damper: the candidates that stay in view, where a survey of them all is costly,
 _STALE = 0.05  # until J has fallen by so much
-_SURVEY = 3e6  # frequencies × candidates × dampers that a survey may take: about a fifth of a second,
-_FEWEST_FREQUENCIES = 24  # but fewer than these would miss whole modes
+_WHOLE = 6e6  # frequencies × candidates × dampers, up to which a survey takes every other frequency
+_SURVEY = 1.5e6  # and beyond which it takes this much: about a tenth of a second,
+_FEWEST_FREQUENCIES = 16  # but fewer than these would miss whole modes
 _RIVALS = 8  # and the best few places for each single damper, which a rough survey cannot tell apart
 _BESIDE = 12  # in all, the candidates next to the dampers in that list, where a better basis often moves them
 
@@ -42,7 +43,7 @@ class WorkingSet:
         if not (stale or reduced.advanced(layout, self._surveyed)):
             return False
         count, every = reduced.rules.count, np.arange(len(reduced.problem.candidates))
-        if len(every) * count * len(reduced.evaluator.grid.omega) < 2 * _SURVEY:
+        if len(every) * count * len(reduced.evaluator.grid.omega) < _WHOLE:
             self._promising = _survey(self._every(reduced.coarser), layout)[0]
             self._pooled = layout
         elif stale:

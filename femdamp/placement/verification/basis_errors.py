@@ -1,6 +1,6 @@
 """The error that a basis leaves in each figure, judged by what became of them all as it grew.
 
-The factors were chosen on 2000 random frames, where no figure that passed was off by more than 3/4 of its limit.
+The factors were chosen on 2000 random frames, where no figure that passed was off by more than 0.8 of its limit.
 """
 
 from dataclasses import dataclass
@@ -16,7 +16,8 @@ from femdamp.placement.verification.verifier import MARGIN, Verifier
 _FASTEST = 0.3  # no error is believed to have fallen below this share of itself from one basis to the next
 _STALLED = 0.4  # a drift in the same direction that has not fallen to this share of the last
 _CREEP = 1.5  # counts so many times
-_UNSETTLED = 2.5  # likewise a figure's share in a band, times the typical change of all figures there
+_UNSETTLED = 2.5  # likewise a figure's share in a band, times the typical change of all figures there,
+_OWN = 3.0  # which counts for no more than so many times its own: some figures hardly depend on the basis
 _DURATION = 20.0  # s: for comparing peak factors, whose errors hardly depend on it
 
 
@@ -28,7 +29,8 @@ class Step:
     change: Floats  # with a margin. Each band of frequencies counts apart, lest errors cancel
     drift: Floats  # likewise, but signed, and of the figure as a whole
     shares: Floats  # (bands, figures): of each figure's variance
-    unrest: Floats  # (bands, figures that move): the change of each band over its own size
+    unrest: Floats  # (bands, figures): the change of each band over its own size
+    moving: Flags  # (figures,): the others are noise
 
     @classmethod
     def between(cls, verifier: Verifier, coarse: Figures, fine: Figures, moving: Flags) -> Self:
@@ -51,7 +53,8 @@ class Step:
             change=np.append(change, fine.verified.error - fine.verified.floor),
             drift=MARGIN * (new - old) / (np.maximum(new, old) + 1e-300),
             shares=after / totals * bounded,
-            unrest=(differences / (np.maximum(before, after) + 1e-300))[:, moving],
+            unrest=differences / (np.maximum(before, after) + 1e-300),
+            moving=moving,
         )
 
     @property
@@ -73,10 +76,11 @@ class Step:
     def _unsettled(self, unrest: Floats) -> Floats:
         """In a band that it does not resolve, a basis can hold a false resonance through several steps.
 
-        The figure that has it then stays, but the others show that the band has not settled.
+        The figure that has it then changes little, but the others show that the band has not settled.
         """
-        typical = np.sqrt(np.sum(unrest**2, axis=1) / max(unrest.shape[1], 1))
-        return np.append(_by_member(self.fine, _UNSETTLED * typical @ self.shares / 2), 0.0)
+        typical = np.sqrt(unrest**2 @ self.moving / max(self.moving.sum(), 1))
+        doubts = np.minimum(typical[:, None], _OWN * unrest) * self.shares / 2
+        return np.append(_by_member(self.fine, _UNSETTLED * doubts.sum(axis=0)), 0.0)
 
 
 def _banded(verifier: Verifier, figures: Figures) -> Floats:

@@ -23,7 +23,6 @@ from femdamp.reduction.subspace import Subspace
 _QUADRATURE = 1e-6  # the accuracy asked of every integral
 _ROUGHER = 1e-5  # or this, where the basis has a larger error anyway
 _LUCK = 10  # two grids can agree by chance, so no estimate is below this many times what was asked
-_SLACK = 20  # on that without dampers, which spares a finer grid whose estimate only confirms the first
 MARGIN = 2  # on the last change: where a basis converges slowly, about as much again is still to come
 _BANDS = np.arange(
     -1.0, 8.0
@@ -52,9 +51,8 @@ class Verifier:
             b"",
             [],
         )  # the latest places, and their last two bases
-        slack = 1 if self.reference.complete else _SLACK
         self._integrators = lru_cache(2)(
-            lambda modal: Integrator(modal, system, objective.scenarios, self._quadrature, slack=slack)
+            lambda modal: Integrator(modal, system, objective.scenarios, self._quadrature)
         )
         self._check_loads()
 
