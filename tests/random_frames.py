@@ -12,7 +12,7 @@ four times as quick, and withholds what only a small model can afford: every mod
 import math
 import sys
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from unittest import mock
 
@@ -237,6 +237,19 @@ def errors_of(seed):
     tables = random_tables(frame, np.random.default_rng([1, seed]))
     study = frame.study.vary(**tables)
     design = study.evaluate()
+    pairs = compared(frame, study, tables, design)
+    errors = {name: off(*pair) for name, pair in pairs.items()}
+    if (
+        max(each.max() for each in errors.values()) > 1e-3
+    ):  # where symmetry leaves only rounding, nothing is right
+        jitter = 1e-12 * np.random.default_rng(0).standard_normal(frame.shapes.shape)
+        others = compared(replace(frame, shapes=frame.shapes * (1 + jitter)), study, tables, design)
+        errors = {name: errors[name] * (off(others[name][1], pairs[name][1]) < 1e-2) for name in errors}
+    return design, {name: np.atleast_2d(each).max(axis=0) for name, each in errors.items()}
+
+
+def compared(frame, study, tables, design):
+    """Each kind of figure, as it is reported and as it should be."""
     found, dampers = design.assessment, tables["dampers"]
     linear = [
         d | {"coefficient": each.linear_coefficient} for d, each in zip(dampers, found.demands, strict=True)
@@ -260,21 +273,21 @@ def errors_of(seed):
     shown = 2 * math.pi * found.damped_frequencies * 1j * np.exp(1j * np.arcsin(found.damped_ratios))
     ties = np.abs(np.abs(poles) / np.abs(poles[:12, None]) - 1) < 1e-4  # these may come in either order
     poles = poles[np.where(ties, np.abs(shown[:, None] - poles), np.inf).argmin(axis=1)]
-    errors = {
-        "objective": off([design.objective], [objective(every)]),
-        "objective_bare": off([design.objective_bare], [objective(())]),
-        "responses": off(found.responses, models[0].rms(every)[0]),
-        "responses_bare": off(found.responses_bare, models[0].rms(())[0]),
-        "demands": off(reported, demands).max(axis=0),
-        "complex_modes": off(
+    pairs = {
+        "objective": ([design.objective], [objective(every)]),
+        "objective_bare": ([design.objective_bare], [objective(())]),
+        "responses": (found.responses, models[0].rms(every)[0]),
+        "responses_bare": (found.responses_bare, models[0].rms(())[0]),
+        "demands": (reported, demands),
+        "complex_modes": (
             [found.damped_frequencies, found.damped_ratios],
             [np.abs(poles) / (2 * math.pi), -poles.real / np.abs(poles)],
-        ).max(axis=0),
+        ),
     }
     if np.all(powers == 1):
         without = [objective([kept for kept in every if kept != index]) for index in every]
-        errors["loss"] = off([each.objective_without for each in found.demands], without)
-    return design, errors
+        pairs["loss"] = ([each.objective_without for each in found.demands], without)
+    return pairs
 
 
 def silent_errors(design, errors):

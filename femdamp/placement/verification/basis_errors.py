@@ -68,10 +68,8 @@ class Step:
             return np.full(len(self.change), np.inf)
         creeping = self.drift * earlier.drift > _STALLED * earlier.drift**2
         unsettled = self._unsettled(np.maximum(self.unrest, earlier.unrest))
-        return np.max(
-            [self.change, _FASTEST * earlier.change, _CREEP * creeping * np.abs(self.drift), unsettled],
-            axis=0,
-        )
+        lasting = np.append(_FASTEST * earlier.change[:-1], earlier.change[-1])  # J must have stayed twice
+        return np.max([self.change, lasting, _CREEP * creeping * np.abs(self.drift), unsettled], axis=0)
 
     def _unsettled(self, unrest: Floats) -> Floats:
         """In a band that it does not resolve, a basis can hold a false resonance through several steps.

@@ -102,14 +102,15 @@ def figures_on(verified: Verified, places: Places, devices: Sequence[Device]) ->
     return Figures(verified, rms, errors, np.zeros(len(errors), bool))
 
 
-def relative_sizes(figures: Figures) -> Floats:
-    """Of the members, over the largest of their kind."""
-    order = figures.verified.integrator.system.outputs.order
+def relative_sizes(figures: Figures, moving: Flags) -> Floats:
+    """Of the members, over the largest of their kind that is ``moving``; zero if there is none."""
     sizes = figures.responses / np.sqrt(_flexibilities(figures.rms))
-    sizes = np.where(figures.rms.evaluator.outputs.any(axis=0), sizes, 0.0)
-    largest = np.array([sizes[order == each].max(initial=0.0) for each in range(3)])[order]
-    forces = figures.demands[0, 0]
-    return np.append(sizes / (largest + 1e-300), forces / (forces.max(initial=0.0) + 1e-300))
+    sizes = np.append(np.where(figures.rms.evaluator.outputs.any(axis=0), sizes, 0.0), figures.demands[0, 0])
+    order = figures.verified.integrator.system.outputs.order
+    kinds = np.pad(order, (0, len(sizes) - len(order)), constant_values=3)
+    largest = np.array([sizes[moving & (kinds == each)].max(initial=0.0) for each in range(4)])[kinds]
+    with np.errstate(all="ignore"):
+        return np.where(largest > 0, sizes / largest, 0.0)
 
 
 def _peak_factors(omega: Floats, shares: Floats, duration: float) -> Floats:

@@ -51,13 +51,13 @@ class Verifier:
             b"",
             [],
         )  # the latest places, and their last two bases
-        self._integrators = lru_cache(2)(
+        self._integrators = lru_cache(3)(
             lambda modal: Integrator(modal, system, objective.scenarios, self._quadrature)
         )
         self._check_loads()
 
     def integrator(self, modal: ModalSystem) -> Integrator:
-        """The last two are kept, with their grids."""
+        """The last three are kept, with their grids."""
         return self._integrators(modal)
 
     def value(self, rms: Rms) -> float:
