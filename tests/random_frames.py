@@ -239,9 +239,8 @@ def errors_of(seed):
     design = study.evaluate()
     pairs = compared(frame, study, tables, design)
     errors = {name: off(*pair) for name, pair in pairs.items()}
-    if (
-        max(each.max() for each in errors.values()) > 1e-3
-    ):  # where symmetry leaves only rounding, nothing is right
+    # A figure that symmetry makes zero is rounding noise in the reference too, which a second one shows.
+    if max(each.max() for each in errors.values()) > 1e-3:
         jitter = 1e-12 * np.random.default_rng(0).standard_normal(frame.shapes.shape)
         others = compared(replace(frame, shapes=frame.shapes * (1 + jitter)), study, tables, design)
         errors = {name: errors[name] * (off(others[name][1], pairs[name][1]) < 1e-2) for name in errors}

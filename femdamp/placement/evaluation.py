@@ -13,6 +13,7 @@ from femdamp.placement.assessment import assess, curves, examine
 from femdamp.placement.checks import Check, doubts
 from femdamp.placement.outcome import Outcome
 from femdamp.placement.problem import Objective
+from femdamp.placement.verification.refusals import check_devices
 from femdamp.placement.verification.verifier import Verified, Verifier
 
 
@@ -21,7 +22,7 @@ class Evaluation:
 
     def __init__(self, system: System, objective: Objective, tolerance: float) -> None:
         self.verifier = verifier = Verifier(system, objective, tolerance)
-        self.reference, self.check_devices = verifier.reference, verifier.check_devices
+        self.reference, self.check_devices = verifier.reference, partial(check_devices, system)
 
     @cached_property
     def bare(self) -> Verified | None:
@@ -42,12 +43,10 @@ class Evaluation:
 
     def outcome(self, places: Places, devices: Sequence[Device], verified: Verified | None = None) -> Outcome:
         verifier, tolerance = self.verifier, self.verifier.tolerance
-        verifier.check_devices([device.exponent for device in devices])
+        self.check_devices([device.exponent for device in devices])
         verified, checks = verified or verifier.first(places, devices), tuple[Check, ...]()
         findings = cache(partial(examine, verifier, verified, places, devices))
-        if (
-            self.reference.complete
-        ):  # nothing is in doubt, so the further figures can wait until they are asked for
+        if self.reference.complete:  # nothing is in doubt, so the further figures can wait
             bare = self.bare
         else:
             found = findings()

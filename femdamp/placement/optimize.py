@@ -29,7 +29,7 @@ def optimize(problem: Problem, settings: Settings, progress: Progress = silent) 
     progress("Finding the modes")
     loop = Loop(problem, settings, evaluation, progress)
     without_new = cache(partial(evaluation.bounded, problem.existing, problem.existing_devices))
-    by_count: dict[int, float] = {}
+    by_count: dict[int, float] | None = None
     limited = problem.least is not None or problem.limit is not None
     if limited and (problem.least == "mass" or not loop.designer.meets_limit):
         least = LeastSearch(loop, problem)
@@ -37,7 +37,7 @@ def optimize(problem: Problem, settings: Settings, progress: Progress = silent) 
         found = least.answer(Found(Layout(value=before.value), before, loop.basis.size) if before else None)
         found = replace(found, every_place_tried=False, proven=False)
         if problem.least in (None, "count"):
-            by_count = {0: math.nan} | {count: each.verified.value for count, each in least.by_count.items()}
+            by_count = {count: each.verified.value for count, each in least.by_count.items()}
     else:
         found = loop.run(problem, Layout())
         blocked = not Rules(problem).open(found.layout.positions).any()  # else the missing ones have no size
@@ -56,7 +56,7 @@ def optimize(problem: Problem, settings: Settings, progress: Progress = silent) 
     value_before = outcome.objective_bare
     if len(problem.existing):
         value_before = before.value if (before := without_new()) else math.inf
-    curve = sorted((by_count | {0: value_before}).items()) if by_count else []
+    curve = sorted((by_count | {0: value_before}).items()) if by_count is not None else []
     met = _met(problem, outcome, settings)
     warnings = _warnings(problem, settings, found, outcome, met)
     return replace(

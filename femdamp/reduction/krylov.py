@@ -67,9 +67,8 @@ def _principal(space: Subspace, focus: Focus, found: Residuals) -> tuple[Floats,
     """
     sides = found.of_loads, found.of_figures
     forces = np.hstack([side.reshape(len(side), -1) for side in sides])
-    kinds = np.arange(2 * len(found.bands)).repeat(
-        np.repeat([side.shape[2] for side in sides], len(found.bands))
-    )
+    widths = np.repeat([side.shape[2] for side in sides], len(found.bands))
+    kinds = np.arange(len(widths)).repeat(widths)  # the side and band of each column
     energy, half = space.analysis.quick()[0].forward(forces), found.of_loads[0].size
     gram = energy.T @ energy
     gram[:half, half:] = gram[half:, :half] = 0

@@ -20,10 +20,8 @@ from femdamp.reduction.subspace import Subspace
 FIRST_MODES = 30  # the listed modes, and rough shapes of the next, which finding them gives for nothing
 _GROWTH, _LEAST_GROWTH = 0.4, 20  # from one basis to the next: a share of its Krylov vectors, and a number
 _BASE_CHANGE = 0.01  # of the response's spectrum, with which J is mostly right to 1e-3
-_START, _DEEPEST_START = (
-    50,
-    8,
-)  # vectors and steps from the dampers, before it is worth asking how good a basis is
+_START = 50  # vectors from the dampers before it is worth asking how good a basis is,
+_DEEPEST_START = 8  # in no more than so many steps
 _LARGEST_BASE = 200  # vectors: a search asks for more if it needs them
 _MOST_VECTORS = 4000  # beyond them, or beyond so many numbers in all, a further basis takes many minutes:
 _MOST_NUMBERS = 1.5e8
@@ -56,9 +54,8 @@ class Reference:
         space = Subspace.of_modes(analysis, max(LISTED_MODES, system.damping.numbered))
         space = space.with_shapes(analysis.rough_shapes(space.size, FIRST_MODES))
         space = space.with_static_shapes(system.sudden_loads).without_front()
-        return (
-            space.with_static_shapes(system.loads, depth=2) if system.loads.shape[1] <= FEW_INPUTS else space
-        )
+        few = system.loads.shape[1] <= FEW_INPUTS
+        return space.with_static_shapes(system.loads, depth=2) if few else space
 
     @cached_property
     def base(self) -> Subspace:

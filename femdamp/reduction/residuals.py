@@ -73,9 +73,9 @@ class Samples:
     motions: Complexes  # (frequencies, terms)
 
     def plus(self, bare: "Samples") -> "Samples":
-        return replace(
-            self, amplitudes=self.amplitudes + bare.amplitudes, motions=self.motions + bare.motions
-        )
+        """With the responses of the structure without dampers, whose residuals then add to these."""
+        amplitudes, motions = self.amplitudes + bare.amplitudes, self.motions + bare.motions
+        return replace(self, amplitudes=amplitudes, motions=motions)
 
 
 @dataclass(frozen=True, eq=False)
@@ -202,9 +202,8 @@ def residuals(space: Subspace, focus: Focus) -> Residuals:
 
     def summed(samples: Samples, scale: Floats | float, columns: int) -> Floats:
         within = (members == np.arange(len(bands)).repeat(columns)[:, None]) * np.sqrt(2 * scale / columns)
-        return unbalanced(space, solver, samples, _with_phases(within, random)).reshape(
-            -1, len(bands), columns
-        )
+        forces = unbalanced(space, solver, samples, _with_phases(within, random))
+        return forces.reshape(-1, len(bands), columns)
 
     columns = int(np.clip(space.size // _VECTORS_PER_COLUMN, *_COLUMNS))
     mean = solver.weights / np.bincount(members, solver.weights)[members]

@@ -115,9 +115,8 @@ class Subspace:
             return self
         store, total = self._store, self.size + added.shape[1]
         if store.used != self.size or total > len(store.rows):
-            store = _Store(
-                np.empty((3 * total + _ROOM, len(added))), self.size, store.mass[: self.size, : self.size]
-            )
+            rows = np.empty((3 * total + _ROOM, len(added)))
+            store = _Store(rows, self.size, store.mass[: self.size, : self.size])
             store.rows[: self.size] = self.shapes.T
         store.rows[self.size : total], store.used = added.T, total
         return replace(self, size=total, _store=store, _sum=self._sum + added.sum(axis=1))

@@ -11,6 +11,7 @@ from femdamp import InputError, memory
 from femdamp.dynamics.factors import factorise as choice
 from femdamp.dynamics.factors.dissection import Dissection
 from femdamp.dynamics.factors.envelope_cholesky import Envelope, envelope_factor
+from femdamp.dynamics.factors.mass_solver import mass_solver
 from femdamp.dynamics.factors.multifrontal import multifrontal_factor
 from tests.lattices import membrane
 
@@ -26,6 +27,10 @@ def multifrontal(matrix):
     return multifrontal_factor(Dissection.of(matrix))
 
 
+def by_nodes(matrix):
+    return multifrontal_factor(Dissection.of(matrix, nodes=3 * (SHUFFLE[: matrix.shape[0]] // 4)))
+
+
 def without_metis(matrix):
     with mock.patch.dict(sys.modules, pymetis=None):
         return multifrontal(matrix)
@@ -39,7 +44,7 @@ def pardiso(matrix):
 
 
 each_factor = pytest.mark.parametrize(
-    "factorise", [band, multifrontal, without_metis, pardiso, choice.factorise]
+    "factorise", [band, multifrontal, by_nodes, without_metis, pardiso, choice.factorise]
 )
 
 
@@ -97,3 +102,12 @@ def test_a_factor_that_cannot_fit_is_refused_with_its_size(monkeypatch):
     monkeypatch.setattr(memory, "fits", lambda size: False)
     with pytest.raises(InputError, match=r"Factorising the stiffness matrix needs about .* GiB"):
         choice.factorise(STIFFNESS)
+
+
+@pytest.mark.parametrize("order", [1, 3], ids=["near its diagonal", "too hard for gradients"])
+def test_a_mass_matrix_is_solved_with_or_without_a_factor(order):
+    matrix = sparse.csr_array(np.linalg.matrix_power(STIFFNESS.toarray(), order) + np.eye(460) / order**9)
+    loads = np.random.default_rng(1).standard_normal((460, 2)) * [1, 0]
+    assert mass_solver(matrix)(loads) == pytest.approx(
+        np.linalg.solve(matrix.toarray(), loads), rel=1e-7, abs=1e-10
+    )

@@ -121,6 +121,21 @@ def test_other_loads_give_the_figures_of_every_mode(loads):
     assert forces[0] == pytest.approx(forces[1], rel=1e-2)
 
 
+def test_a_design_does_not_depend_on_those_before_it():
+    fresh, used = SYMMETRIC.vary(), SYMMETRIC.vary()
+    used.evaluate([{"nodes": [node, node + 6], "coefficient": 1e6} for node in range(1, 50, 5)])
+    one, other = (study.evaluate(DAMPERS) for study in (fresh, used))
+    assert one.basis_size == other.basis_size
+    assert one.assessment.responses_bare == pytest.approx(other.assessment.responses_bare, rel=1e-10)
+
+
+def test_a_lone_damper_that_nothing_moves_is_not_chased():
+    responses = [{"type": "displacement", "nodes": [53], "direction": "x"}]
+    design = SYMMETRIC.vary(responses=responses).evaluate([{"nodes": [28, 33], "coefficient": 1e5}])
+    assert design.basis_size < 200 and not design.warnings
+    assert design.assessment.demands[0].rms_force < 1e-6
+
+
 def test_a_long_growth_is_announced(monkeypatch):
     monkeypatch.setattr(progress, "_QUIET", 0)
     with progress.listening((heard := []).append):

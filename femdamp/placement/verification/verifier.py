@@ -9,12 +9,12 @@ import numpy as np
 
 from femdamp.arrays import Floats
 from femdamp.dynamics.devices.device import Device
-from femdamp.dynamics.frequency.rms import Integrator, Rms, never_decays
+from femdamp.dynamics.frequency.rms import Integrator, Rms
 from femdamp.dynamics.modal import ModalSystem
-from femdamp.dynamics.spectra.spectrum import UnitWhite
 from femdamp.dynamics.system import Places, System
-from femdamp.errors import InputError, UnboundedError
+from femdamp.errors import UnboundedError
 from femdamp.placement.problem import Objective
+from femdamp.placement.verification.refusals import check_loads
 from femdamp.reduction.reference import Reference
 from femdamp.reduction.residuals import Focus
 from femdamp.reduction.spot_checks import is_affordable, unmoved, unseen
@@ -24,9 +24,7 @@ _QUADRATURE = 1e-6  # the accuracy asked of every integral
 _ROUGHER = 1e-5  # or this, where the basis has a larger error anyway
 _LUCK = 10  # two grids can agree by chance, so no estimate is below this many times what was asked
 MARGIN = 2  # on the last change: where a basis converges slowly, about as much again is still to come
-_BANDS = np.arange(
-    -1.0, 8.0
-)  # in ln ω from the last listed mode: where one band of frequencies gives way to the next
+_BANDS = np.arange(-1.0, 8.0)  # in ln ω from the last listed mode: where one band gives way to the next
 _BLEND = 0.25  # and over what width, which every grid resolves
 
 
@@ -47,14 +45,12 @@ class Verifier:
         self.system, self.objective, self.tolerance = system, objective, tolerance
         self.reference = Reference(system)
         self._quadrature = min(_QUADRATURE if self.reference.complete else _ROUGHER, tolerance / 100)
-        self._last: tuple[bytes, list[Subspace | None]] = (
-            b"",
-            [],
-        )  # the latest places, and their last two bases
+        self._latest: bytes | None = None  # the key of the places that were last verified,
+        self._spaces: list[Subspace | None] = []  # and their last two bases
         self._integrators = lru_cache(3)(
             lambda modal: Integrator(modal, system, objective.scenarios, self._quadrature)
         )
-        self._check_loads()
+        check_loads(system, reduced=not self.reference.complete)
 
     def integrator(self, modal: ModalSystem) -> Integrator:
         """The last three are kept, with their grids."""
@@ -66,7 +62,7 @@ class Verifier:
     def verify(self, places: Places, devices: Sequence[Device]) -> Verified:
         """On every mode if the model is small; otherwise the basis grows until J stays, or has become costly."""
         verified = self.first(places, devices)
-        for space in self._last[1][1:]:
+        for space in self._spaces[1:]:
             verified = self.finer(verified, space, places, devices)
         while not self.settled(verified) and (
             (verified.space and not verified.coarser) or self.reference.can_grow(verified.space)
@@ -78,7 +74,7 @@ class Verifier:
             if verified.space and verified.space.costly:  # the design that is reported goes on from here
                 break
         if verified.coarser:
-            self._last = self._last[0], [verified.coarser.space, verified.space]
+            self._spaces = [verified.coarser.space, verified.space]
         return verified
 
     def settled(self, verified: Verified) -> bool:
@@ -88,9 +84,9 @@ class Verifier:
         """The same places are often verified again with other sizes, which then takes no new vectors."""
         if self.reference.complete:
             return self.on(None, places, devices)
-        if (key := places.key) != self._last[0] or not self._last[1]:
-            self._last = key, [self.reference.start(places)]
-        return self.on(self._last[1][0], places, devices)
+        if places.key != self._latest:
+            self._spaces, self._latest = [self.reference.start(places)], places.key
+        return self.on(self._spaces[0], places, devices)
 
     def grown(self, coarse: Verified, focus: Focus) -> Subspace | None:
         assert coarse.space is not None
@@ -143,10 +139,8 @@ class Verifier:
         return -np.diff(above, axis=0, prepend=1.0, append=0.0) * grid.weights @ spectra
 
     def _shares(self, rms: Rms) -> Floats:
-        return (
-            np.array([self.banded(rms, each.spectra) for each in rms.responses])
-            * self.system.outputs.weights**2
-        )
+        variances = np.array([self.banded(rms, each.spectra) for each in rms.responses])
+        return variances * self.system.outputs.weights**2
 
     def change(self, before: Floats, after: Floats) -> float:
         """In any scenario's J, from variances (scenarios, bands, outputs). Bands count apart, lest errors cancel."""
@@ -165,38 +159,3 @@ class Verifier:
             return self.verify(places, devices)
         except UnboundedError:
             return None
-
-    def check_devices(self, exponents: Sequence[float]) -> None:
-        if any(exponent != 1 for exponent in exponents) and UnitWhite() in self.system.spectra:
-            raise InputError(
-                "What a nonlinear damper does depends on how hard the load is, and white noise of unit H2 norm "
-                "has no real intensity",
-                "Give every load a spectrum, or use exponent = 1",
-                place="[[loads]]",
-            )
-
-    def _check_loads(self) -> None:
-        """A reduced system would hide that a white force on a massless freedom passes straight to an output."""
-        system, analysis = self.system, self.system.analysis
-        if not system.loads.any():
-            raise InputError(
-                "No load acts on anything that can move",
-                "Check the loads' nodes and directions against the supports and the plane",
-                place="[[loads]]",
-            )
-        if not (system.outputs.rows.count_nonzero() or system.outputs.ground.any()):
-            raise InputError(
-                "None of the responses can move",
-                "Check their nodes and directions against the supports and the plane",
-                place="[[responses]]",
-            )
-        massless = np.flatnonzero(analysis.mass.diagonal() == 0)
-        loads, rows = system.loads[massless][:, system.white], system.outputs.rows[:, massless]
-        if self.reference.complete or not loads.any() or system.damping.coefficients(np.zeros(1)).any():
-            return
-        from scipy.sparse.linalg import spsolve
-
-        analysis.lowest(1)  # a mechanism is the more basic error
-        shapes = spsolve(analysis.stiffness[massless][:, massless].tocsc(), loads).reshape(loads.shape)
-        if np.abs(rows @ shapes).max() > 1e-7 * abs(rows).max() * np.abs(shapes).max():
-            raise never_decays()
