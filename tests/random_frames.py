@@ -241,8 +241,13 @@ def errors_of(seed):
     errors = {name: off(*pair) for name, pair in pairs.items()}
     # A figure that symmetry makes zero is rounding noise in the reference too, which a second one shows.
     if max(each.max() for each in errors.values()) > 1e-3:
-        jitter = 1e-12 * np.random.default_rng(0).standard_normal(frame.shapes.shape)
-        others = compared(replace(frame, shapes=frame.shapes * (1 + jitter)), study, tables, design)
+        jitter = 1e-14 * np.random.default_rng(0).standard_normal(frame.shapes.shape)
+        others = compared(
+            replace(frame, shapes=frame.shapes + jitter * np.abs(frame.shapes).max(axis=0)),
+            study,
+            tables,
+            design,
+        )
         errors = {name: errors[name] * (off(others[name][1], pairs[name][1]) < 1e-2) for name in errors}
     return design, {name: np.atleast_2d(each).max(axis=0) for name, each in errors.items()}
 

@@ -73,7 +73,6 @@ class _Case:
         self._asked = (np.arange(len(self._resting)) < self.figures.outputs) | dampers
         self._wanted = self._asked & ~self._resting
         self._step: Step | None = None
-        self._nothing = _NOTHING
         if start.coarser:
             self._judge(figures_on(start.coarser, places, devices))
 
@@ -101,8 +100,9 @@ class _Case:
         hurried = space.costly or not verifier.reference.can_grow(space)
         left = self._step.errors if hurried else self._step.errors_after(earlier)
         sizes = relative_sizes(fine, ~self._resting)
-        self._nothing = _MINOR if hurried else min(10 * self._nothing, _MINOR)
-        still = self._resting & (self._step.change[:-1] > _ERRATIC) & (sizes < self._nothing)
+        still = (
+            self._resting & (self._step.change[:-1] > _ERRATIC) & (sizes < (_MINOR if hurried else _NOTHING))
+        )
         errors = np.where(still, 0.0, fine.errors + left[:-1])
         verified = replace(fine.verified, error=fine.verified.floor + left[-1])
         self.figures = replace(fine, verified=verified, errors=errors, still=still)
