@@ -7,7 +7,7 @@ from itertools import product
 
 import numpy as np
 
-from femdamp.arrays import Complexes, Floats
+from femdamp.arrays import Complexes, Flags, Floats
 from femdamp.dynamics.devices.device import Device
 from femdamp.dynamics.frequency.evaluator import Evaluator
 from femdamp.dynamics.frequency.linearisation import respond_all
@@ -40,6 +40,13 @@ class Findings:
     without: list[float]  # J with each damper taken out alone
     poles: Complexes
     checks: tuple[Check, ...]
+
+    @property
+    def still(self) -> Flags:
+        """The outputs and dampers that are given as zero, with the dampers or without."""
+        still = self.damped.still.copy()
+        still[: self.damped.outputs] |= self.bare.still if self.bare else False
+        return still
 
 
 def examine(verifier: Verifier, start: Verified, places: Places, devices: Sequence[Device]) -> Findings:

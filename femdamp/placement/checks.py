@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from femdamp.arrays import Floats
+from femdamp.arrays import Flags, Floats
 
 MOST_ERROR = 0.01  # of a figure that counts as verified
 _NAMED = 8  # numbers in a warning
@@ -43,12 +43,25 @@ def doubts(checks: Sequence[Check], measure: str = "RMS") -> tuple[str, ...]:
     return tuple(_doubt(check, measure) for check in checks if not check.verified and check.figure in _WORDS)
 
 
+def zeros(still: Flags, outputs: int) -> tuple[str, ...]:
+    """A note on the outputs, and then the dampers, whose figures were too small to resolve."""
+    kinds = zip(("response", "damper"), np.split(still, [outputs]), strict=True)
+    named = [f"{kind} {_numbered(np.flatnonzero(each).tolist())}" for kind, each in kinds if each.any()]
+    reason = (
+        "slow loads do not move them, and what the basis shows is noise below a thousandth of the largest"
+    )
+    return (f"Figures of {' and '.join(named)} are given as 0: {reason}.",) if named else ()
+
+
+def _numbered(positions: Sequence[int]) -> str:
+    numbers, more = ", ".join(str(position + 1) for position in positions[:_NAMED]), len(positions) - _NAMED
+    return numbers + (f" and {more} more" if more > 0 else "")
+
+
 def _doubt(check: Check, measure: str) -> str:
     name, member = _WORDS[check.figure]
     name = name.format(measure)
     if member:
-        numbers = ", ".join(str(position + 1) for position in check.doubtful[:_NAMED])
-        more = len(check.doubtful) - _NAMED
-        name += f" of {member} {numbers}" + (f" and {more} more" if more > 0 else "")
+        name += f" of {member} {_numbered(check.doubtful)}"
     amount = f"up to {check.error:.0%}" if check.error < 1 else "as much as its own size"
     return f"{name} is not verified to {MOST_ERROR:.0%}: it may be off by {amount}."

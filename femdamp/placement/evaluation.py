@@ -10,7 +10,7 @@ from femdamp.dynamics.modal import ModalSystem
 from femdamp.dynamics.system import Places, System
 from femdamp.errors import UnboundedError
 from femdamp.placement.assessment import assess, curves, examine
-from femdamp.placement.checks import Check, doubts
+from femdamp.placement.checks import Check, doubts, zeros
 from femdamp.placement.outcome import Outcome
 from femdamp.placement.problem import Objective
 from femdamp.placement.verification.refusals import check_devices
@@ -47,11 +47,12 @@ class Evaluation:
         verified, checks = verified or verifier.first(places, devices), tuple[Check, ...]()
         findings = cache(partial(examine, verifier, verified, places, devices))
         if self.reference.complete:  # nothing is in doubt, so the further figures can wait
-            bare = self.bare
+            bare, notes = self.bare, tuple[str, ...]()
         else:
             found = findings()
             verified, checks = found.damped.verified, found.checks
             bare = found.bare.verified if found.bare else None
+            notes = zeros(found.still, found.damped.outputs)
         warnings = [
             f"{name} is uncertain by {result.error:.2g}, which exceeds the tolerance {tolerance:g}. "
             + self._why_uncertain()
@@ -80,6 +81,7 @@ class Evaluation:
             curves=partial(curves, verifier, verified, places, devices),
             converged=verified.error <= tolerance and all(check.verified for check in checks),
             warnings=(*warnings, *doubts(checks)),
+            notes=notes,
         )
 
     def _why_uncertain(self) -> str:

@@ -16,7 +16,7 @@ _MOST_WORK = 5e8  # operations of a factor, whose complex one by SuperLU then ta
 _FEWEST, _MOST = 2, 60  # frequencies, as many as make up that work: a wave may pass in only a narrow band
 _LIGHTEST = 0.015  # damping ratio of the full model in these solves, as in the samples that they check
 _NEARBY = 0.1  # in ln ω: over which the size of the reduced response is taken
-_SLOW = 0.3  # of the first frequency: so far below every pole a basis is exact to rounding
+_SLOW = 0.05  # of the first frequency: so far below every pole a basis is exact to rounding
 _ROUNDING = 1e-9
 
 

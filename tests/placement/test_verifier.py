@@ -86,6 +86,25 @@ def test_what_symmetry_keeps_still_is_zero_and_costs_nothing():
     design = SYMMETRIC.vary(responses=responses).evaluate(DAMPERS)
     assert design.model.dofs > SMALL and design.basis_size < 200 and not design.warnings
     assert design.assessment.responses_bare[1] == 0 < design.assessment.responses[1]
+    assert any(note.startswith("Figures of response 2 are given as 0") for note in design.notes)
+
+
+def test_a_symmetric_building_in_space_has_no_drift_across_its_load():
+    wire = femdamp.multi_storey_frame([6.0] * 4, [6.0] * 4, [3.5] * 12)
+    study = frame(
+        wire.points,
+        wire.members + 1,
+        section={"A": 0.03, "Iy": 1e-3, "Iz": 1e-3, "J": 1e-3},
+        supports=[{"nodes": {"z": 0}, "fix": "all"}],
+        masses=[{"nodes": {"z": [1.0, 99.0]}, "mass": 1e4}],
+        damping={"ratio": 0.02},
+        loads=[GROUND],
+        responses=[{"type": "drift", "nodes": {"x": 0.0, "y": 12.0}, "direction": axis} for axis in "xy"],
+    )
+    design = study.evaluate([])
+    along, across = np.split(design.assessment.responses, 2)
+    assert design.model.dofs > SMALL and design.basis_size < 200 and not design.warnings
+    assert across.max() < 1e-8 * along.min()
 
 
 @pytest.mark.parametrize(

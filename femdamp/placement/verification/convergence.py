@@ -20,11 +20,11 @@ from femdamp.reduction.residuals import Focus
 from femdamp.reduction.spot_checks import unmoved
 from femdamp.reduction.subspace import Subspace
 
-_ERRATIC = 0.5  # a figure that nothing moves comes out as noise, which changes by more than this
-_NOTHING = (
-    1e-8  # and is below this share of the largest of its kind: ten times as much with each basis, up to
-)
-_MINOR = 1e-3  # the share below which a figure does not justify a costly basis
+_ERRATIC = 0.1  # a figure that nothing moves comes out as noise, with a larger error than this
+# It is taken for zero below a share of the largest of its kind.
+# A damper far from the others can truly have a tiny force, so that is followed further.
+_NO_RESPONSE, _NO_FORCE = 1e-4, 1e-6
+_MINOR = 1e-3  # a figure below this share does not justify a costly basis
 
 
 def verified_outputs(verifier: Verifier, places: Places, devices: Sequence[Device]) -> Figures:
@@ -100,9 +100,8 @@ class _Case:
         hurried = space.costly or not verifier.reference.can_grow(space)
         left = self._step.errors if hurried else self._step.errors_after(earlier)
         sizes = relative_sizes(fine, ~self._resting)
-        still = (
-            self._resting & (self._step.change[:-1] > _ERRATIC) & (sizes < (_MINOR if hurried else _NOTHING))
-        )
+        nothing = np.where(np.arange(len(sizes)) < fine.outputs, _NO_RESPONSE, _NO_FORCE)
+        still = self._resting & (left[:-1] > _ERRATIC) & (sizes < (_MINOR if hurried else nothing))
         errors = np.where(still, 0.0, fine.errors + left[:-1])
         verified = replace(fine.verified, error=fine.verified.floor + left[-1])
         self.figures = replace(fine, verified=verified, errors=errors, still=still)
