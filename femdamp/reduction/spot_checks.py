@@ -37,10 +37,10 @@ def unseen(space: Subspace, focus: Focus) -> Floats:
     modal = space.modal(system.damping)
     solver = Receptances(modal, focus, *sample_grid(modal, focus))
     loaded, omega = solver.to_loads(random), solver.omega
-    variances = solver.variances(loaded)
+    variances, shown = solver.variances(loaded), solver.squares(loaded)
     # Half of the draws go by the figures' shares, and half evenly, for the frequencies at which they show none.
     high = omega > solver.anchor
-    shares = np.sum(solver.squares(loaded) / variances, axis=1) / (1 + (solver.anchor / omega) ** 2)
+    shares = np.sum(shown / variances, axis=1) / (1 + (solver.anchor / omega) ** 2)
     chances = shares / (shares.sum() + 1e-300) + high / max(int(high.sum()), 1)
     chances[solver.loaded :] = 0
     chances /= chances.sum() + 1e-300
@@ -49,7 +49,7 @@ def unseen(space: Subspace, focus: Focus) -> Floats:
     drawn = drawn[drawn < len(omega)]
     picks = np.eye(len(omega))[drawn]
     forces = unbalanced(space, solver, loaded, picks) + 1j * unbalanced(space, solver, loaded, -1j * picks)
-    columns, shown = focus.places.columns, solver.squares(loaded)[: solver.loaded]
+    columns, shown = focus.places.columns, shown[: solver.loaded]
 
     def squares(draw: int) -> Floats:
         index, force = drawn[draw], forces[:, draw]

@@ -33,7 +33,7 @@ class Dissection:
 
     @classmethod
     def of(cls, matrix: Sparse, nodes: Indices | None = None) -> Self:
-        """``nodes`` gives the node of each row. Ordering those is several times as quick, and leaves less fill."""
+        """``nodes`` gives the node of each row. Ordering those is quicker, at some more fill among shells."""
         graph = sparse.triu(matrix, 1, format="csr").astype(bool)
         graph = (graph + graph.T).tocsr()
         order = _sparing_order(graph) if nodes is None else _order_by_nodes(graph, nodes)

@@ -34,7 +34,7 @@ _FINE = 1e-9  # the last sizing's tolerance on J, which leaves about four digits
 _USUAL_POINTS = 4000  # frequencies × inputs, from which an evaluation's cost grows with them
 _FEW_POLES = 200  # degrees of freedom, whose poles take a tenth of a second
 _FALLING = 3e-3  # a round that lowered J by more is followed by several others
-_NEGLIGIBLE = 0.3  # a gain, over the tolerance
+_NEGLIGIBLE = 0.3  # of the tolerance: a smaller gain is within the error of a large model's basis
 _FREE_PROOF = 1500  # evaluations that the default search spends on trying every choice: about a second,
 _TINY = 60  # or twice as many on up to so many degrees of freedom
 

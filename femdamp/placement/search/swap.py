@@ -21,7 +21,7 @@ _FEWEST_RESTARTS = 10  # where they are cheap, or were cut down for their cost
 _SMALL = 1e5  # frequencies × candidates × dampers, up to which a descent takes some hundredths of a second
 _CONTENDERS = 3  # of their ends, found on a coarser grid, are followed up if they come
 _DOUBT = 0.01  # this close
-_MANY = 10  # dampers
+_MANY = 10  # dampers, from which restarts on a quarter of the frequencies ended about as well
 _RUNNERS_UP = 10  # places that the basis takes in besides the chosen ones, which halves the rounds
 
 
